@@ -1,0 +1,33 @@
+// Package config holds what the foxgo command and a test binary tell each
+// other: settings in one direction, status in the other.
+package config
+
+import "time"
+
+// Settings are the FOXGO_ variables, parsed.
+type Settings struct {
+	Seed        uint64        // FOXGO_SEED
+	SeedGiven   bool          // otherwise the test binary draws one
+	Runs        int           // FOXGO_RUNS; 0 is no limit
+	Time        time.Duration // FOXGO_TIME; 0 is no limit
+	BudgetGiven bool          // Runs or Time was set
+	Strategy    string        // FOXGO_STRATEGY: one of Strategies
+	Preemptions int           // FOXGO_PREEMPTIONS, for "exhaustive"; -1 is no bound
+	Stall       time.Duration // FOXGO_STALL
+	Leaks       string        // FOXGO_LEAKS: "auto", "fail" or "ignore"
+	Workers     int           // FOXGO_WORKERS; the number of cores by default
+	Shard       int           // FOXGO_SHARD
+	Shards      int
+	Artifacts   string // FOXGO_ARTIFACTS: the directory for replay files; under the user's cache directory by default
+	HTML        string // FOXGO_HTML: the directory for pages; "" for none
+	Save        bool   // FOXGO_SAVE: keep findings in the package's testdata/foxgo
+	Replay      string // FOXGO_REPLAY: a file to follow instead of searching
+	Debug       bool   // FOXGO_DEBUG: replay in this process, for a debugger
+	Stop        int    // FOXGO_STOP: with Debug, the step at which to break; 0 for none
+	Color       bool   // FOXGO_COLOR: set by the command on a terminal
+	Width       int    // FOXGO_WIDTH: the terminal's columns; 0 if unknown
+	StatusDir   string // FOXGO_STATUS: set by the command
+}
+
+// Strategies are the values of FOXGO_STRATEGY. The first is the default.
+var Strategies = []string{"portfolio", "random", "round-robin", "pct", "pos", "exhaustive"}

@@ -1,0 +1,12 @@
+// Package engine holds the source of the packages below it. They are the part
+// of foxgo that runs inside a test binary. The overlay mounts them in the
+// toolchain's own source tree, so that a module needs no requirement on foxgo;
+// they therefore import only each other and the standard library.
+package engine
+
+import "embed"
+
+// Source is the engine's packages, a directory each, tests included.
+//
+//go:embed api/*.go config/*.go report/*.go
+var Source embed.FS
