@@ -1,0 +1,203 @@
+package report
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+)
+
+// MaxRecordSize is the size in bytes of the largest replay file that is read.
+const MaxRecordSize = 16 << 20
+
+const (
+	fixWrongFile = `give the file that a finding names after "replay:"`
+	fixDamage    = `restore it, or delete it and run "foxgo test" to find the failure again`
+)
+
+// ReadFile reads a replay file. Its errors name the file, the cause and the fix.
+func ReadFile(path string) (Record, error) {
+	data, err := readAtMost(path, MaxRecordSize+1)
+	if err != nil {
+		if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
+			err = pathErr.Err
+		}
+		return Record{}, fmt.Errorf("%s: cannot read the replay file: %w; %s", path, err, fixWrongFile)
+	}
+	r, err := Decode(data)
+	if err != nil {
+		return Record{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+func readAtMost(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	return io.ReadAll(io.LimitReader(f, limit))
+}
+
+// Decode parses the content of a replay file. Its errors name the cause and the fix.
+func Decode(data []byte) (Record, error) {
+	if len(data) > MaxRecordSize {
+		return Record{}, fmt.Errorf("too large for a replay file: the limit is %d MiB; %s", MaxRecordSize>>20, fixWrongFile)
+	}
+	o, err := parseFile(toUTF8(data))
+	if err != nil {
+		return Record{}, err
+	}
+	if optional[string](o, "format") != formatName {
+		return Record{}, fmt.Errorf(`not a replay file: it lacks "format": %q; %s`, formatName, fixWrongFile)
+	}
+	switch version := need[int](o, "version"); {
+	case version > formatVersion:
+		return Record{}, fmt.Errorf("the replay file is of version %d, and this foxgo reads up to version %d; install a newer foxgo", version, formatVersion)
+	case version < 1:
+		o.reject("version", "is %d, and versions start at 1", version)
+	}
+	r := decodeRecord(o)
+	if *o.err != nil {
+		return Record{}, damaged(*o.err)
+	}
+	return r, nil
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("damaged replay file: %w; %s", cause, fixDamage)
+}
+
+// parseFile checks the syntax, and tells a damaged replay file from some other file.
+func parseFile(data []byte) (*object, error) {
+	o := &object{err: new(error)}
+	text := bytes.TrimSpace(data)
+	if len(text) == 0 {
+		return nil, damaged(errors.New("it is empty"))
+	}
+	dec := json.NewDecoder(bytes.NewReader(data))
+	err := dec.Decode(&o.fields)
+	var syntax *json.SyntaxError
+	switch {
+	case text[0] != '{' && !bytes.Contains(text, []byte(`"format": "`+formatName+`"`)):
+		return nil, fmt.Errorf("not a replay file: it is not a JSON object; %s", fixWrongFile)
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, damaged(errors.New("it is cut short"))
+	case errors.As(err, &syntax):
+		return nil, damaged(fmt.Errorf("line %d is not valid JSON (%w)", lineAt(data, syntax.Offset), err))
+	case err != nil:
+		return nil, damaged(errors.New("it is not a JSON object"))
+	case len(bytes.TrimSpace(data[dec.InputOffset():])) > 0:
+		return nil, damaged(fmt.Errorf("text follows its end, which is on line %d", lineAt(data, dec.InputOffset())))
+	case !utf8.Valid(data):
+		return nil, errors.New("the replay file is neither UTF-8 nor UTF-16; save it as UTF-8")
+	}
+	return o, nil
+}
+
+func lineAt(data []byte, offset int64) int {
+	return 1 + bytes.Count(data[:min(max(offset, 0), int64(len(data)))], []byte("\n"))
+}
+
+// toUTF8 drops a byte-order mark and decodes UTF-16, which is how Windows
+// PowerShell saves text. Without a mark, the zero half of the first character,
+// which is ASCII in any JSON object, gives UTF-16 away.
+func toUTF8(data []byte) []byte {
+	var order binary.ByteOrder
+	switch {
+	case len(data) < 2:
+	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
+		order = binary.LittleEndian
+	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
+		order = binary.BigEndian
+	}
+	if order != nil {
+		units := make([]uint16, len(data)/2)
+		for i := range units {
+			units[i] = order.Uint16(data[2*i:])
+		}
+		data = []byte(string(utf16.Decode(units)))
+	}
+	return bytes.TrimLeft(data, "\ufeff")
+}
+
+func decodeRecord(o *object) Record {
+	r := Record{
+		Package: need[string](o, "package"),
+		Test:    need[string](o, "test"),
+		Run:     optional[string](o, "run"),
+		Skip:    optional[string](o, "skip"),
+		Flags:   optional[[]string](o, "flags"),
+		Seed:    o.seed("seed"),
+		Start:   o.duration("start"),
+		Stall:   o.duration("stall"),
+		Leaks:   need[string](o, "leaks"),
+		Failure: decodeFailure(o.child("failure")),
+	}
+	switch {
+	case r.Package == "":
+		o.reject("package", "is empty")
+	case strings.HasPrefix(r.Package, "-"):
+		o.reject("package", "is %s, which is not an import path", excerpt(r.Package))
+	case r.Test == "":
+		o.reject("test", "is empty")
+	}
+	switch r.Leaks {
+	case "", "auto", "fail", "ignore":
+	default:
+		o.reject("leaks", "is %s, not auto, fail or ignore", excerpt(r.Leaks))
+	}
+	epoch := need[string](o, "epoch")
+	t, err := time.Parse(time.RFC3339Nano, epoch)
+	if r.Epoch = t.UTC(); err != nil || r.Epoch.Year() < 0 || r.Epoch.Year() > 9999 {
+		o.reject("epoch", "is %s, not a time such as 2000-01-01T00:00:00Z", excerpt(epoch))
+	}
+	r.Failure.Schedule = decodeSchedule(o.child("schedule"))
+	for _, e := range o.children("prelude") {
+		r.Prelude = append(r.Prelude, Earlier{need[string](e, "test"), decodeSchedule(e.child("schedule"))})
+		e.end()
+	}
+	if payload := optional[json.RawMessage](o, "payload"); payload != nil {
+		var b bytes.Buffer
+		_ = json.Compact(&b, payload) // parseFile has checked the syntax
+		r.Payload = b.Bytes()
+	}
+	o.end()
+	return r
+}
+
+func decodeFailure(o *object) api.Failure {
+	f := api.Failure{
+		Kind:        need[string](o, "kind"),
+		Key:         need[string](o, "key"),
+		Message:     need[string](o, "message"),
+		Execution:   o.count("execution"),
+		Preemptions: o.count("preemptions"),
+		Steps:       o.count("steps"),
+	}
+	switch f.Kind {
+	case api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.NotLinearizable:
+	default:
+		o.reject("kind", "is %s, which is not a kind of finding", excerpt(f.Kind))
+	}
+	if strings.HasPrefix(f.Key, `"`) {
+		var err error
+		if f.Key, err = strconv.Unquote(f.Key); err != nil {
+			o.reject("key", "starts with a quote but is not a Go string")
+		}
+	}
+	o.end()
+	return f
+}

@@ -1,0 +1,139 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"hash/fnv"
+	"strconv"
+	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+)
+
+// scheduleJSON is a schedule in a replay file. Turns and picks are words
+// separated by spaces:
+//
+//	g5         goroutine 5 runs until it blocks or ends
+//	g5+12@9f3  it is preempted at its 12th yield, whose site is 0x9f3
+//	g5.2+12    likewise, counting from its mark 2
+//	clock      the next timer fires
+//	g5#0=1     its select number 0 takes ready case 1
+//
+// Nearly any change to these gives another valid schedule, which would replay
+// as "the code has changed". Check tells damage from that.
+type scheduleJSON struct {
+	Seed  uint64 `json:"seed,string"`
+	Turns string `json:"turns"`
+	Picks string `json:"picks,omitempty"`
+	Check string `json:"check"`
+}
+
+func encodeSchedule(s api.Schedule) scheduleJSON {
+	turns := make([]string, len(s.Turns))
+	for i, t := range s.Turns {
+		turns[i] = formatTurn(t)
+	}
+	picks := make([]string, len(s.Picks))
+	for i, p := range s.Picks {
+		picks[i] = fmt.Sprintf("g%d#%d=%d", p.G, p.Nth, p.Case)
+	}
+	j := scheduleJSON{Seed: s.Seed, Turns: strings.Join(turns, " "), Picks: strings.Join(picks, " ")}
+	h := fnv.New32a()
+	_, _ = fmt.Fprintf(h, "%d\n%s\n%s", j.Seed, j.Turns, j.Picks)
+	j.Check = fmt.Sprintf("%08x", h.Sum32())
+	return j
+}
+
+func formatTurn(t api.Turn) string {
+	word := "clock"
+	if t.G != api.Clock {
+		word = fmt.Sprintf("g%d", t.G)
+	}
+	if t.Mark != 0 {
+		word += fmt.Sprintf(".%d", t.Mark)
+	}
+	if t.Step != api.Blocked {
+		word += fmt.Sprintf("+%d", t.Step)
+	}
+	if t.Site != 0 {
+		word += fmt.Sprintf("@%x", t.Site)
+	}
+	return word
+}
+
+func decodeSchedule(o *object) api.Schedule {
+	s := api.Schedule{Seed: o.seed("seed")}
+	for word := range strings.FieldsSeq(need[string](o, "turns")) {
+		t, ok := parseTurn(word)
+		if !ok {
+			o.reject("turns", "holds %s, which is not a turn", excerpt(word))
+			break
+		}
+		s.Turns = append(s.Turns, t)
+	}
+	for word := range strings.FieldsSeq(optional[string](o, "picks")) {
+		p, ok := parsePick(word)
+		if !ok {
+			o.reject("picks", "holds %s, which is not a pick", excerpt(word))
+			break
+		}
+		s.Picks = append(s.Picks, p)
+	}
+	if need[string](o, "check") != encodeSchedule(s).Check {
+		o.reject("check", "does not match the seed, turns and picks, so one of them was edited")
+	}
+	o.end()
+	return s
+}
+
+func parseTurn(word string) (api.Turn, bool) {
+	word, site, hasSite := strings.Cut(word, "@")
+	word, step, hasStep := strings.Cut(word, "+")
+	word, mark, hasMark := strings.Cut(word, ".")
+	t := api.Turn{G: api.Clock, Step: api.Blocked}
+	var n numbers
+	if word != "clock" {
+		t.G = n.goroutine(word)
+	}
+	if hasMark {
+		t.Mark = n.unsigned(mark, 10)
+	}
+	if hasStep {
+		t.Step = n.count(step)
+	}
+	if hasSite {
+		t.Site = n.unsigned(site, 16)
+	}
+	return t, n.err == nil
+}
+
+func parsePick(word string) (api.Pick, bool) {
+	word, choice, _ := strings.Cut(word, "=")
+	word, nth, _ := strings.Cut(word, "#")
+	var n numbers
+	p := api.Pick{G: n.goroutine(word), Nth: n.count(nth), Case: n.count(choice)}
+	return p, n.err == nil
+}
+
+// numbers parses the parts of a word, and keeps the first error.
+type numbers struct{ err error }
+
+func (n *numbers) unsigned(s string, base int) uint32 {
+	v, err := strconv.ParseUint(s, base, 32)
+	n.err = cmp.Or(n.err, err)
+	return uint32(v)
+}
+
+func (n *numbers) count(s string) int {
+	v, err := strconv.ParseUint(s, 10, strconv.IntSize-1)
+	n.err = cmp.Or(n.err, err)
+	return int(v)
+}
+
+func (n *numbers) goroutine(s string) uint32 {
+	id, ok := strings.CutPrefix(s, "g")
+	if !ok {
+		n.err = strconv.ErrSyntax
+	}
+	return n.unsigned(id, 10)
+}
