@@ -18,9 +18,10 @@ type Settings struct {
 	Workers     int           // FOXGO_WORKERS; the number of cores by default
 	Shard       int           // FOXGO_SHARD
 	Shards      int
-	Artifacts   string // FOXGO_ARTIFACTS: the directory for replay files; under the user's cache directory by default
+	Artifacts   string // FOXGO_ARTIFACTS: the directory for replay files; under Cache by default
 	HTML        string // FOXGO_HTML: the directory for pages; "" for none
 	Save        bool   // FOXGO_SAVE: keep findings in the package's testdata/foxgo
+	Cache       string // FOXGO_CACHE: the directory for overlays; under the user's cache directory by default
 	Replay      string // FOXGO_REPLAY: a file to follow instead of searching
 	Debug       bool   // FOXGO_DEBUG: replay in this process, for a debugger
 	Stop        int    // FOXGO_STOP: with Debug, the step at which to break; 0 for none

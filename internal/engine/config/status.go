@@ -1,6 +1,15 @@
 package config
 
-import "time"
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
 
 // A Status is what one test binary tells the foxgo command about its run. The
 // binary rewrites it as it goes, in the directory that FOXGO_STATUS names.
@@ -35,4 +44,50 @@ type Finding struct {
 	File    string // absolute
 	Line    int
 	Replay  string // the path of its replay file; may be ""
+}
+
+const statusSuffix = ".status"
+
+// Write replaces this process's file in dir. A reader sees the old status or
+// the new one, never a part. Calls must not overlap.
+func (s *Status) Write(dir string) error {
+	data, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	// Process ids are used again in a long run, but not for the same package.
+	var sum uint64
+	for _, c := range []byte(s.Package) {
+		sum = sum*131 + uint64(c)
+	}
+	name := filepath.Join(dir, strconv.Itoa(os.Getpid())+"-"+strconv.FormatUint(sum, 36))
+	if err := os.WriteFile(name, data, 0o666); err != nil {
+		return err
+	}
+	return os.Rename(name, name+statusSuffix)
+}
+
+// ReadStatuses returns the statuses written in dir, in order of package.
+func ReadStatuses(dir string) ([]Status, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	var all []Status
+	for _, entry := range entries {
+		if !strings.HasSuffix(entry.Name(), statusSuffix) {
+			continue
+		}
+		data, err := os.ReadFile(filepath.Join(dir, entry.Name()))
+		if err != nil {
+			return nil, err
+		}
+		var s Status
+		if err := json.Unmarshal(data, &s); err != nil {
+			return nil, fmt.Errorf("%s: %w", entry.Name(), err)
+		}
+		all = append(all, s)
+	}
+	slices.SortStableFunc(all, func(a, b Status) int { return strings.Compare(a.Package, b.Package) })
+	return all, nil
 }
