@@ -1,0 +1,148 @@
+package instrument
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/rogpeppe/go-internal/diff"
+
+	"github.com/foxgo/foxgo/instrument/internal/cache"
+	"github.com/foxgo/foxgo/instrument/internal/toolchain"
+)
+
+// addToolchain overlays the hooks and the engine on GOROOT.
+func (j *job) addToolchain() error {
+	root := j.env.GOROOT
+	key := cache.NewHash("toolchain", j.program, root, j.env.GOVERSION).Key()
+	entry, ok := j.cache.Get(key)
+	if !ok {
+		files, err := toolchain.Files(root, j.env.GOVERSION)
+		if err != nil {
+			return err
+		}
+		if entry, err = j.cache.Put(key, files, nil); err != nil {
+			return err
+		}
+	}
+	if j.inModCache(root) {
+		var err error
+		if root, err = j.cache.Link("go", root); err != nil {
+			return err
+		}
+		j.result.GOROOT = root
+	}
+	for name := range entry.Sizes {
+		path := filepath.Join(root, filepath.FromSlash(name))
+		if _, taken := j.replace[path]; taken {
+			return fmt.Errorf("the -overlay replaces %s, which foxgo must change too; take it out", path)
+		}
+		j.replace[path] = entry.Path(name)
+	}
+	return nil
+}
+
+// addPackages overlays the rewritten files.
+func (j *job) addPackages(g *graph) error {
+	for _, n := range g.nodes {
+		if len(n.own) == 0 {
+			continue
+		}
+		dirs, err := j.places(n)
+		if err != nil {
+			return err
+		}
+		for _, path := range n.own {
+			name := filepath.Base(path)
+			j.add(dirs, name, n.entry.Path(name))
+			if j.Diff != nil {
+				if err := j.writeDiff(path, n.entry.Path(name)); err != nil {
+					return err
+				}
+			}
+		}
+		j.result.Notes = append(j.result.Notes, n.facts.Notes...)
+	}
+	return nil
+}
+
+func (j *job) add(dirs []string, name, content string) {
+	for _, dir := range dirs {
+		j.replace[filepath.Join(dir, name)] = content
+	}
+}
+
+// places returns the names under which the go command may find n's directory.
+func (j *job) places(n *node) ([]string, error) {
+	if j.inModCache(n.Dir) {
+		dir, err := j.linked(n)
+		return []string{dir}, err
+	}
+	return j.spellings(n.Dir), nil
+}
+
+// spellings returns dir, and its path without symbolic links if that differs.
+// The go command compares paths as text, and an editor or -C may give it either.
+func (j *job) spellings(dir string) []string {
+	if resolved, err := filepath.EvalSymlinks(dir); err == nil && resolved != dir && !j.inModCache(resolved) {
+		return []string{dir, resolved}
+	}
+	return []string{dir}
+}
+
+func (j *job) writeDiff(path, rewritten string) error {
+	after, err := os.ReadFile(rewritten)
+	if err != nil {
+		return err
+	}
+	name := path
+	if within(j.Dir, path) {
+		name, _ = filepath.Rel(j.Dir, path)
+	}
+	_, err = j.Diff.Write(diff.Diff(name, j.source.read(path).data, name+" (instrumented)", after))
+	return err
+}
+
+// write stores the overlay itself.
+func (j *job) write() error {
+	data, err := json.MarshalIndent(overlayJSON{j.replace}, "", "\t")
+	if err != nil {
+		return err
+	}
+	data = append(data, '\n')
+	if j.Output == "" {
+		j.result.Path, err = j.cache.File("overlay.json", data)
+		return err
+	}
+	j.result.Path = j.Output
+	if err := replaceFile(j.Output, data); err != nil {
+		return fmt.Errorf("cannot write the overlay: %w", err)
+	}
+	return nil
+}
+
+// replaceFile writes a file so that a reader sees all of the old or all of the new.
+func replaceFile(path string, data []byte) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file", path)
+	}
+	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	tmp, err := os.CreateTemp(filepath.Dir(path), ".foxgo-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(tmp.Name()) }()
+	_, err = tmp.Write(data)
+	if err := errors.Join(err, tmp.Chmod(0o644), tmp.Close()); err != nil {
+		return err
+	}
+	return os.Rename(tmp.Name(), path)
+}

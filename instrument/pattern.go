@@ -1,0 +1,97 @@
+package instrument
+
+import (
+	"fmt"
+	"go/build"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// A pattern is one item of --deps or --exclude.
+type pattern struct {
+	given string
+	text  string         // given, with an import path in place of a directory, so that it holds anywhere
+	re    *regexp.Regexp // nil for a pattern of files
+}
+
+func (j *job) parsePatterns(flag string, items []string, mains []*packages.Module) ([]*pattern, error) {
+	var all []*pattern
+	for _, given := range items {
+		if given = strings.TrimSpace(given); given == "" {
+			continue
+		}
+		p := &pattern{given: given, text: filepath.ToSlash(given)}
+		if build.IsLocalImport(p.text) || filepath.IsAbs(given) {
+			if p.text = importPath(j.abs(given), mains); p.text == "" {
+				return nil, fmt.Errorf("%s %s is outside the main module; give an import path", flag, given)
+			}
+		}
+		if flag == "--exclude" && strings.HasSuffix(p.text, ".go") {
+			if _, err := path.Match(p.text, ""); err != nil {
+				return nil, fmt.Errorf("%s %s: %w", flag, given, err)
+			}
+		} else {
+			p.re = packageRegexp(p.text)
+		}
+		all = append(all, p)
+	}
+	return all, nil
+}
+
+// importPath returns the import path of dir in the innermost module that holds it, or "".
+func importPath(dir string, modules []*packages.Module) string {
+	result, depth := "", 0
+	for _, m := range modules {
+		if rel, err := filepath.Rel(m.Dir, dir); err == nil && within(m.Dir, dir) && len(m.Dir) > depth {
+			result, depth = path.Join(m.Path, filepath.ToSlash(rel)), len(m.Dir)
+		}
+	}
+	return result
+}
+
+// packageRegexp follows "go help packages": "..." is any text, and "x/..." also matches x.
+func packageRegexp(text string) *regexp.Regexp {
+	if text == "all" {
+		text = "..."
+	}
+	text, below := strings.CutSuffix(text, "/...")
+	expr := strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(text, "?")), `\.\.\.`, ".*")
+	if below {
+		expr += "(/.*)?"
+	}
+	return regexp.MustCompile("^" + expr + "$")
+}
+
+func (p *pattern) matchesPackage(pkgPath string) bool {
+	return p.re != nil && p.re.MatchString(pkgPath)
+}
+
+// matchesFile compares a pattern of files with the end of "import/path/name.go",
+// element by element.
+func (p *pattern) matchesFile(pkgPath, name string) bool {
+	if p.re != nil {
+		return false
+	}
+	elems := strings.Split(pkgPath+"/"+name, "/")
+	tail := elems[max(0, len(elems)-1-strings.Count(p.text, "/")):]
+	ok, _ := path.Match(p.text, strings.Join(tail, "/"))
+	return ok
+}
+
+// isLibrary reports whether a package is part of foxgo's machinery, which runs
+// between executions and inside yields and so must have none itself.
+func isLibrary(pkgPath string) bool {
+	for _, root := range []string{
+		"github.com/foxgo/foxgo/runtime", "github.com/foxgo/foxgo/harness", "github.com/foxgo/foxgo/internal",
+		"pgregory.net/rapid", "github.com/anishathalye/porcupine",
+	} {
+		if rest, ok := strings.CutPrefix(pkgPath+"/", root+"/"); ok {
+			return !strings.Contains("/"+rest, "/testdata/")
+		}
+	}
+	return false
+}

@@ -1,0 +1,188 @@
+package instrument
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"go/token"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+
+	"github.com/foxgo/foxgo/instrument/internal/cache"
+	"github.com/foxgo/foxgo/instrument/internal/rewrite"
+)
+
+// facts are what the cache knows of a package besides its files.
+type facts struct {
+	// Surface changes whenever an importer's yields might: with the package's
+	// declarations, and with which packages below it have yields.
+	Surface cache.Key
+	Cgo     bool // it, or a package below it outside the standard library, imports "C"
+	Notes   []string
+}
+
+// rewriteAll gives a cache entry to each node with files to rewrite, and to all
+// that those import.
+func (j *job) rewriteAll(ctx context.Context, g *graph) error {
+	nodes := closure(nil, slices.DeleteFunc(slices.Clone(g.nodes), func(n *node) bool { return len(n.own) == 0 })...)
+	var (
+		fset     = token.NewFileSet()
+		cores    = make(chan struct{}, runtime.GOMAXPROCS(0))
+		finished atomic.Int64
+		wg       sync.WaitGroup
+	)
+	for _, n := range nodes { // imports come first
+		n.done = make(chan struct{})
+		wg.Go(func() {
+			defer close(n.done)
+			for _, dep := range n.imports {
+				if <-dep.done; dep.err != nil {
+					n.err = dep.err
+					return
+				}
+			}
+			cores <- struct{}{}
+			defer func() { <-cores }()
+			if n.err = context.Cause(ctx); n.err == nil {
+				n.err = j.resolve(ctx, fset, n)
+			}
+			if j.Progress != nil {
+				j.Progress(int(finished.Add(1)), len(nodes))
+			}
+		})
+	}
+	wg.Wait()
+	return j.explain(ctx, nodes)
+}
+
+// A typeError is a package that foxgo's type checker rejects.
+type typeError struct {
+	n     *node
+	first error
+}
+
+func (e *typeError) Error() string { return e.first.Error() }
+
+// explain returns the nodes' first error, in the compiler's words if it agrees.
+func (j *job) explain(ctx context.Context, nodes []*node) error {
+	var rejected []string
+	var first error
+	for _, n := range nodes {
+		e, ok := errors.AsType[*typeError](n.err)
+		switch {
+		case n.err != nil && !ok:
+			return n.err
+		case ok && e.n == n:
+			if rejected = append(rejected, n.path()); first == nil {
+				first = e
+			}
+		}
+	}
+	if first == nil {
+		return nil
+	}
+	// The tests of a package that is only imported are none of this run's business.
+	if err := j.compile(ctx, j.Patterns); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w\n%s compiles this, but foxgo, which was built with %s, cannot read it; "+
+		"install foxgo again with that toolchain, or leave the package out with: --exclude %s", first, j.env.GOVERSION, runtime.Version(), rejected[0])
+}
+
+// resolve finds or makes n's cache entry.
+func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err error) {
+	if n.PkgPath == "unsafe" {
+		return nil
+	}
+	key := j.key(n)
+	var ok bool
+	if n.entry, ok = j.cache.Get(key); ok && json.Unmarshal(n.entry.Data, &n.facts) == nil {
+		return nil
+	}
+
+	c, err := j.check(fset, n, n.own)
+	if err != nil {
+		return err
+	}
+	n.typesOnce.Do(func() { n.types = c.types })
+	n.facts.Cgo = c.cgo && !n.standard() || slices.ContainsFunc(n.imports, func(dep *node) bool { return dep.facts.Cgo })
+	if len(c.errors) > 0 {
+		// Without C's declarations, errors are to be expected; the compiler knows better.
+		if !n.facts.Cgo || j.compile(ctx, j.Patterns) != nil {
+			return &typeError{n, c.errors[0]}
+		}
+	}
+	files, err := j.rewriteFiles(fset, n, c)
+	if err != nil {
+		return err
+	}
+
+	surface := cache.NewHash(n.PkgPath, strconv.FormatBool(n.whole), strconv.FormatBool(n.facts.Cgo))
+	if data := export(c.types); data != nil {
+		files[exportFile] = data
+		surface.Bytes(data)
+	} else {
+		surface.Add(string(key))
+	}
+	for _, dep := range n.imports {
+		surface.Add(string(dep.facts.Surface))
+	}
+	n.facts.Surface = surface.Key()
+	data, err := json.Marshal(n.facts)
+	if err != nil {
+		return err
+	}
+	if n.entry, err = j.cache.Put(key, files, data); err != nil {
+		return err
+	}
+	return json.Unmarshal(n.entry.Data, &n.facts) // another process may have been first
+}
+
+// key covers all that n's entry depends on.
+func (j *job) key(n *node) cache.Key {
+	h := cache.NewHash("package", j.program, j.env.GOVERSION, j.env.GOARCH, n.PkgPath, goVersion(n), strconv.FormatBool(n.whole))
+	fixed := n.standard() || len(n.own) == 0 && j.inModCache(n.Dir)
+	for _, path := range n.GoFiles {
+		h.Add(path)
+		if !fixed || j.source.overlay[path] != "" {
+			h.Add(string(j.source.read(path).key))
+		}
+	}
+	h.Add("own").Add(n.own...)
+	for _, dep := range n.imports {
+		h.Add(string(dep.facts.Surface))
+	}
+	return h.Key()
+}
+
+// rewriteFiles returns n's own files with their yields, by base name.
+func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string][]byte, error) {
+	files := map[string][]byte{}
+	if len(n.own) == 0 {
+		return files, nil
+	}
+	whole := map[string]bool{}
+	for _, dep := range closure((*node).standard, n) {
+		whole[dep.PkgPath] = dep.whole
+	}
+	for _, path := range n.own {
+		out, err := rewrite.File(rewrite.Input{
+			Fset: fset, File: c.syntax[path], Src: j.source.read(path).data, Path: path,
+			Pkg: c.types, Info: c.info, GoVersion: goVersion(n),
+			Instrumented: func(pkgPath string) bool { return whole[pkgPath] },
+		})
+		if err != nil {
+			return nil, err
+		}
+		files[filepath.Base(path)] = out.Src
+		for _, note := range out.Notes {
+			n.facts.Notes = append(n.facts.Notes, note.Pos.String()+": "+note.Text)
+		}
+	}
+	return files, nil
+}
