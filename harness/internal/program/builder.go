@@ -103,7 +103,7 @@ func (b *builder) reach(from []*spec.State, steps Program) (ends []*spec.State, 
 			step := lane[done[i]]
 			t := b.oracle.Step(state, step.Call)
 			mayBeLost := step.Command.Unknown != nil && !step.Command.Referenced
-			if t.To == nil && (!t.Blocked || step.Lane == 0 && !mayBeLost) {
+			if t.To == nil && !t.Panicked && (!t.Blocked || step.Lane == 0 && !mayBeLost) {
 				return false
 			}
 			done[i]++

@@ -69,12 +69,3 @@ func (p Program) Width() int {
 	}
 	return width
 }
-
-// Sequence returns the program that makes the calls one after another.
-func Sequence(calls []*spec.Call) Program {
-	p := make(Program, len(calls))
-	for i, c := range calls {
-		p[i].Call = c
-	}
-	return p
-}

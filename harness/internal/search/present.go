@@ -52,6 +52,8 @@ func (p *plan) explanation(o *outcome, f api.Failure) string {
 		why = call + " stayed blocked, but the model lets it go on"
 	case t.Blocked:
 		why = call + " returned, but the model blocks it"
+	case t.Panicked:
+		why = call + " returned, but it panics when run alone"
 	case t.To == nil:
 		why = "the precondition of " + call + " is false"
 	default:

@@ -47,7 +47,7 @@ func Check(t testing.TB, m *spec.Machine, options Options) {
 	}
 	var text string
 	if mistake := spec.Catch(func() { text = s.run() }); mistake != nil {
-		text = s.explain(mistake)
+		text = "foxgo: mistake in the machine: " + mistake.Text
 	}
 	if text != "" {
 		t.Fatal(text)
@@ -103,24 +103,6 @@ func (s *search) run() string {
 		panic(spec.Mistakef("no command is ever enabled: in the model's first state, each has a false precondition, blocks, or has no argument to draw"))
 	}
 	return ""
-}
-
-// explain returns the text of a mistake, or of the system's bug that it really is.
-func (s *search) explain(mistake *spec.Mistake) (text string) {
-	if s.machine.OwnModel && mistake.Calls != nil {
-		// Another mistake on the way leaves the first to be reported.
-		_ = spec.Catch(func() {
-			if p := s.rebuild(program.Sequence(mistake.Calls)); p != nil {
-				if f, _ := s.explore(p, api.Search{Runs: 1}); f != nil {
-					text = s.present(s.shrink(f))
-				}
-			}
-		})
-	}
-	if text == "" {
-		text = "foxgo: mistake in the machine: " + mistake.Text
-	}
-	return text
 }
 
 // find goes through this shard's programs until one fails or the budget ends.

@@ -34,7 +34,7 @@ func (p *plan) check() consistency.Verdict {
 		Step: func(s *spec.State, op int, judged bool) (next *spec.State, ok bool) {
 			ask(func() {
 				t, to := p.transition(h, s, op)
-				undefined = undefined || to == nil && !t.Blocked
+				undefined = undefined || to == nil && !t.Blocked && !t.Panicked
 				next, ok = to, to != nil && (!judged || t.Call.Command.Accepts(h.results[op], t.Want))
 			})
 			return next, ok
@@ -119,7 +119,7 @@ func (s *search) watch(oracle *spec.Oracle, f func()) *spec.Mistake {
 		case <-ticker.C:
 			now := oracle.Running()
 			if now != nil && now == seen[0] {
-				return now.Hung()
+				return spec.Mistakef("%v does not return; if a command is meant to wait, say when with Blocks", now)
 			}
 			seen[0], seen[1] = seen[1], now
 		}

@@ -9,12 +9,7 @@ import (
 
 // A Mistake is a fault of the machine, not of the system. It travels as a
 // panic from wherever the model is run to the nearest [Catch].
-type Mistake struct {
-	Text string
-	// Calls, if any, made the model panic or block. In a machine that is its
-	// own model, they are a sequential bug in the system.
-	Calls []*Call
-}
+type Mistake struct{ Text string }
 
 // Mistakef returns a mistake with a formatted text.
 func Mistakef(format string, args ...any) *Mistake {

@@ -34,16 +34,25 @@ type State struct {
 
 // A Transition is what a call does in a state.
 type Transition struct {
-	Call    *Call
-	To      *State // nil if the call blocks, or if its precondition is false
-	Blocked bool
-	Want    any
+	Call     *Call
+	To       *State // nil if the call blocks or panics, or if its precondition is false
+	Blocked  bool
+	Panicked bool // only a system that is its own model may; the fault is the system's
+	Want     any
 }
 
-// An Activity is a call that the model is making.
+// An Activity is a piece of the model's code that is running.
 type Activity struct {
+	part string
 	from *State
-	call *Call
+	call *Call // nil in the constructor and the cleanup
+}
+
+func (a *Activity) String() string {
+	if a.call == nil {
+		return a.part + " of the model"
+	}
+	return a.part + " of " + describe(a.from.calls(a.call))
 }
 
 type instance struct {
@@ -112,9 +121,20 @@ func (o *Oracle) Confirm(s *State, call *Call) {
 func (o *Oracle) Release() {
 	if live := o.live; live != nil {
 		o.live = nil
-		defer Blame("the cleanup of %s", "the model")
-		live.env.Close()
+		o.run(&Activity{part: "the cleanup"}, live.env.Close)
 	}
+}
+
+// run calls the model's code, in view of [Oracle.Running], and blames it for a panic.
+func (o *Oracle) run(a *Activity, f func()) {
+	defer func() {
+		if r := recover(); r != nil {
+			panic(blame(a.String(), r))
+		}
+	}()
+	o.running.Store(a)
+	f()
+	o.running.Store(nil)
 }
 
 func (o *Oracle) moveTo(s *State) {
@@ -125,9 +145,8 @@ func (o *Oracle) moveTo(s *State) {
 		o.repeat(s.via)
 	default:
 		o.Release()
-		defer Blame("the constructor of %s", "the model")
 		o.live = &instance{at: s, env: o.newEnv()}
-		o.live.model = o.machine.Model(o.live.env)
+		o.run(&Activity{part: "the constructor"}, func() { o.live.model = o.machine.Model(o.live.env) })
 	}
 }
 
@@ -137,7 +156,7 @@ func (o *Oracle) repeat(t *Transition) {
 	taken := o.apply(again)
 	switch {
 	case taken != (t.To != nil) || again.Blocked != t.Blocked:
-		panic(o.nondeterministic(from, t.Call, "was enabled once and not another time"))
+		panic(o.nondeterministic(from, t.Call, "went ahead once and not another time"))
 	case !taken:
 		return
 	case value.Show(again.Want) != value.Show(t.Want) && !t.Call.Command.Accepts(again.Want, t.Want):
@@ -155,42 +174,36 @@ func (o *Oracle) nondeterministic(from *State, call *Call, how string) *Mistake 
 		"it must not depend on time, chance, the order of a map or an earlier model", describe(from.calls(call)), how)
 }
 
-// apply makes t.Call on the live model if it is enabled, and fills in t.Want and t.Blocked.
+// apply makes t.Call on the live model, fills in all of t but To, and reports
+// whether the call went ahead.
 func (o *Oracle) apply(t *Transition) bool {
-	for _, id := range t.Call.Refs {
-		if _, ok := o.live.results[id]; !ok {
+	live, call, c := o.live, t.Call, t.Call.Command
+	for _, id := range call.Refs {
+		if _, ok := live.results[id]; !ok {
 			return false
 		}
 	}
-	o.running.Store(&Activity{o.live.at, t.Call})
-	taken := o.live.apply(t)
-	o.running.Store(nil)
-	return taken
-}
-
-func (live *instance) apply(t *Transition) bool {
-	call, c := t.Call, t.Call.Command
-	part := "the precondition"
-	defer func() {
-		if r := recover(); r != nil {
-			calls := live.at.calls(call)
-			mistake := blame(part+" of "+describe(calls), r)
-			if part == "the model" {
-				mistake.Calls = calls
-			}
-			panic(mistake)
+	arg, enabled := call.Bind(func(id value.RefID) any { return live.results[id] }), true
+	if c.When != nil {
+		o.run(&Activity{"the precondition", live.at, call}, func() { enabled = c.When(live.model, arg) })
+	}
+	if enabled && c.Blocks != nil {
+		o.run(&Activity{"the Blocks function", live.at, call}, func() { t.Blocked = c.Blocks(live.model, arg) })
+	}
+	if !enabled || t.Blocked {
+		return false
+	}
+	var result any
+	o.run(&Activity{"the model", live.at, call}, func() {
+		if o.machine.OwnModel {
+			defer func() { t.Panicked = recover() != nil }()
 		}
-	}()
-	arg := call.Bind(func(id value.RefID) any { return live.results[id] })
-	if c.When != nil && !c.When(live.model, arg) {
+		result = c.Model(live.model, arg)
+	})
+	if t.Panicked {
+		o.Release()
 		return false
 	}
-	part = "the Blocks function"
-	if t.Blocked = c.Blocks != nil && c.Blocks(live.model, arg); t.Blocked {
-		return false
-	}
-	part = "the model"
-	result := c.Model(live.model, arg)
 	if c.Referenced {
 		if live.results == nil {
 			live.results = map[value.RefID]any{}
@@ -224,16 +237,8 @@ func (o *Oracle) stateAfter(s *State, t *Transition) *State {
 	return next
 }
 
-// Running returns the call that the model is making, or nil. Any goroutine may ask.
+// Running returns what the model is doing, or nil. Any goroutine may ask.
 func (o *Oracle) Running() *Activity { return o.running.Load() }
-
-// Hung returns the mistake of a call that does not return.
-func (a *Activity) Hung() *Mistake {
-	calls := a.from.calls(a.call)
-	mistake := Mistakef("the model of %s does not return; say when the command waits with Blocks", describe(calls))
-	mistake.Calls = calls
-	return mistake
-}
 
 // describe names the last of some calls, and the few that came before it.
 func describe(calls []*Call) string {
