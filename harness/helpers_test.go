@@ -30,29 +30,29 @@ func outcome(t *testing.T, check func(testing.TB, ...harness.Option), options ..
 }
 
 func (r *recorder) passes() *recorder {
-	r.TB.Helper()
+	r.Helper()
 	if r.failure != "" {
-		r.TB.Fatalf("the check failed:\n%s", r.failure)
+		r.Fatalf("the check failed:\n%s", r.failure)
 	}
 	return r
 }
 
 // failsWith wants each text in the failure, whatever the spacing.
 func (r *recorder) failsWith(texts ...string) {
-	r.TB.Helper()
+	r.Helper()
 	r.contains(r.failure, texts)
 }
 
 func (r *recorder) logs(texts ...string) {
-	r.TB.Helper()
+	r.Helper()
 	r.contains(r.log, texts)
 }
 
 func (r *recorder) contains(got string, texts []string) {
-	r.TB.Helper()
+	r.Helper()
 	for _, text := range texts {
 		if !strings.Contains(strings.Join(strings.Fields(got), " "), text) {
-			r.TB.Errorf("want %q in:\n%s", text, got)
+			r.Errorf("want %q in:\n%s", text, got)
 		}
 	}
 }

@@ -143,12 +143,12 @@ func differences(a, b []value.Leaf) (at []int) {
 	return at
 }
 
-// renamed makes in every other step the change that step i has undergone. It
-// changes all equal leaves of a step if it can, and otherwise only the first.
+// renamed exchanges, in every other step, the old and new values of the leaves
+// that changed in step i, as far as the generators allow.
 func renamed(p program.Program, i int, old []value.Leaf, alternatives [][]*spec.Call) program.Program {
 	names := map[value.Leaf]value.Leaf{}
 	for _, at := range differences(old, p[i].Leaves) {
-		names[old[at]] = p[i].Leaves[at]
+		names[old[at]], names[p[i].Leaves[at]] = p[i].Leaves[at], old[at]
 	}
 	p = slices.Clone(p)
 	for j, step := range p {
