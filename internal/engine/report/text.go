@@ -1,33 +1,160 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
-	"html"
-	"path/filepath"
 	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
 // A Style is how a finding's text is to look.
 type Style struct {
-	Width int // the terminal's columns; 0 if unknown
-	Color bool
+	Width int    // the terminal's columns; 0 if unknown
+	Color bool   // use ANSI escapes
 	Dir   string // the package's directory, for short file names
 }
 
-// Text returns the report of f, from the "foxgo:" line to the "replay:" line.
-func (f *Finding) Text(Style) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "foxgo: %s found in execution %d (seed %d), minimised to %d preemption(s)\n%s\n", f.Kind, f.Execution, f.Seed, f.Preemptions, f.Message)
-	for _, e := range f.Events {
-		if len(e.Stack) > 0 {
-			fmt.Fprintf(&b, "    g%d %s:%d op%d %s %s\n", e.G, filepath.Base(e.Stack[0].File), e.Stack[0].Line, e.Op, e.Text, e.Value)
-		}
-	}
-	fmt.Fprintf(&b, "\nreplay: %s\n", f.Replay)
-	return b.String()
+const (
+	defaultWidth = 100
+	narrowest    = 60
+	margin       = 8 // "go test" indents a test's output by up to this much
+	indent       = "    "
+)
+
+// The inks, as ANSI parameters.
+const (
+	bold   = "1"
+	faint  = "2"
+	red    = "1;31"
+	yellow = "1;33"
+	cyan   = "36"
+)
+
+// A printer writes the text of a finding.
+type printer struct {
+	*trace
+	files *fileNames
+	color bool
+	width int // for an indented line
+	lines []string
 }
 
-// HTML returns f as a self-contained page.
-func (f *Finding) HTML() []byte {
-	return []byte("<!doctype html><pre>" + html.EscapeString(f.Text(Style{})) + "</pre>")
+// Text returns the report of f, from the "foxgo:" line to the "replay:" line.
+// Every line ends in a newline.
+func (f *Finding) Text(s Style) string {
+	t := newTrace(f, s.Dir)
+	p := &printer{
+		trace: t,
+		files: newFileNames(t.src),
+		color: s.Color,
+		width: max(cmp.Or(s.Width, defaultWidth), narrowest) - margin - len(indent),
+	}
+	p.lines = append(p.lines, p.paint(red, "foxgo:")+" "+f.headline())
+	if f.Kind != api.Failed && f.Kind != api.NotLinearizable { // the test has printed those
+		for _, line := range f.message() {
+			p.indented(line)
+		}
+	}
+	rows, shown := fold(t)
+	if len(rows) > 0 {
+		p.blank()
+		p.interleaving(rows)
+	}
+	p.statements(t.ending())
+	p.footnotes(shown)
+	if f.Replay != "" {
+		p.blank()
+		p.lines = append(p.lines, p.paint(bold, "replay:")+" "+clean(f.Replay))
+	}
+	return strings.TrimRight(strings.Join(p.lines, "\n"), "\n") + "\n"
+}
+
+func (f *Finding) headline() string {
+	kind, execution := clean(f.Kind), ""
+	switch f.Kind {
+	case api.Failed:
+		kind = ""
+	case api.NotLinearizable:
+		kind += ","
+	}
+	if f.Execution > 0 {
+		execution = fmt.Sprintf("in execution %d", f.Execution)
+	}
+	return join(kind, "found", execution, fmt.Sprintf("(seed %d), minimised to %s", f.Seed, count(f.Preemptions, "preemption")))
+}
+
+// message returns the lines of f.Message, fit for a terminal.
+func (f *Finding) message() []string {
+	const mostLines, longest = 50, 1000
+	text := strings.TrimSpace(f.Message)
+	if text == "" || text == f.Kind {
+		return nil
+	}
+	var lines []string
+	for line := range strings.Lines(text) {
+		if len(lines) == mostLines {
+			return append(lines, "... "+count(strings.Count(text, "\n")+1-mostLines, "more line")+" ...")
+		}
+		line = strings.ReplaceAll(strings.TrimRight(line, " \t\r\n"), "\t", indent)
+		lines = append(lines, cut(clean(line), longest))
+	}
+	return lines
+}
+
+func (p *printer) statements(list []statement) {
+	if len(list) == 0 {
+		return
+	}
+	p.blank()
+	var rows []row
+	for _, s := range list {
+		rows = append(rows, s.rows...)
+	}
+	c := p.measure(rows)
+	c.offset = len(indent)
+	for _, s := range list {
+		for _, line := range wrap(strings.Fields(s.text), p.width) {
+			p.indented(p.paint(bold, line))
+		}
+		for _, r := range s.rows {
+			p.indented(indent + p.format(r, c))
+		}
+	}
+}
+
+// footnotes prints the engine's notes, and what the reader needs to look further.
+func (p *printer) footnotes(shown int) {
+	const notable = 40 // hidden events
+	var lines []string
+	for _, note := range p.Notes {
+		lines = append(lines, wrap(strings.Fields(clean(strings.ReplaceAll(note, "\n", " "))), p.width)...)
+	}
+	if len(p.Events)-shown >= notable {
+		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; --html DIR writes a page of all", shown, count(len(p.Events), "event"))))
+	}
+	for _, a := range p.files.legend {
+		lines = append(lines, p.paint(faint, a.short+" is "+a.full))
+	}
+	if len(lines) > 0 {
+		p.blank()
+	}
+	for _, line := range lines {
+		p.indented(line)
+	}
+}
+
+func (p *printer) indented(line string) {
+	p.lines = append(p.lines, strings.TrimRight(indent+line, " "))
+}
+
+func (p *printer) blank() {
+	p.lines = append(p.lines, "")
+}
+
+func (p *printer) paint(ink, text string) string {
+	if !p.color || text == "" {
+		return text
+	}
+	return "\x1b[" + ink + "m" + text + "\x1b[0m"
 }

@@ -1,0 +1,165 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+)
+
+// How much of the end of an execution is spelled out.
+const (
+	mostWaits  = 6
+	mostHolds  = 3
+	mostFrames = 12
+)
+
+// A statement is a sentence about the end of the execution, and the code that it refers to.
+type statement struct {
+	text string
+	rows []row
+}
+
+// ending says how the execution ends, for the kinds that the test cannot say itself.
+func (t *trace) ending() []statement {
+	switch t.Kind {
+	case api.Deadlock, api.Leak:
+		return t.waitStatements()
+	case api.Livelock:
+		return t.loopStatements()
+	}
+	for g, gr := range t.Goroutines {
+		if gr.State == Panicked && len(gr.Stack) > 0 {
+			return []statement{{t.name(g) + " panics:", t.stackRows(gr.Stack, mostFrames)}}
+		}
+	}
+	return nil
+}
+
+func (t *trace) waitStatements() []statement {
+	waits, cycle := t.stuck()
+	var list []statement
+	if len(cycle) > 1 {
+		names := make([]string, len(cycle))
+		for i, g := range cycle {
+			names[i] = t.name(g)
+		}
+		if len(names) > mostWaits {
+			names = slices.Replace(names, mostWaits-1, len(names)-1, fmt.Sprintf("(%d more)", len(names)-mostWaits))
+		}
+		list = append(list, statement{text: "each waits for the next: " + strings.Join(append(names, names[0]), " -> ")})
+	}
+	var previous []row
+	for _, w := range waits[:min(len(waits), mostWaits)] {
+		s := t.waitStatement(w)
+		// In a long cycle, the same code once is enough.
+		if len(cycle) > 2 && slices.EqualFunc(s.rows, previous, func(a, b row) bool { return a.at == b.at }) {
+			s.rows = nil
+		} else {
+			previous = s.rows
+		}
+		list = append(list, s)
+	}
+	var rest []int
+	for _, w := range waits[min(len(waits), mostWaits):] {
+		rest = append(rest, w.goroutines...)
+	}
+	if len(rest) > 0 {
+		list = append(list, statement{text: "also stuck: " + t.nameAll(rest)})
+	}
+	return list
+}
+
+func (t *trace) waitStatement(w wait) statement {
+	g := w.goroutines[0]
+	gr := &t.Goroutines[g]
+	object := w.lock
+	if object == "" && !slices.ContainsFunc(w.goroutines, func(other int) bool { return t.Goroutines[other].On != gr.On }) {
+		object = gr.On
+	}
+	s := statement{text: t.nameAll(w.goroutines) + " " + waiting(gr.Waits, object, len(w.goroutines) > 1), rows: t.stackRows(gr.Stack, 3)}
+	if gr.State == Leaked {
+		s.text += " after the test has ended"
+		if gr.Start.File != "" {
+			s.rows = slices.DeleteFunc(s.rows, func(r row) bool { return r.at.File == gr.Start.File && r.at.Line == gr.Start.Line })
+			here := " started here"
+			if len(s.rows) == 0 && len(gr.Stack) > 0 {
+				here = " started and waits here"
+			}
+			s.rows = append(s.rows, t.codeAt(gr.Start, t.name(g)+here))
+		}
+	}
+	if w.writer != none {
+		s.text += ", behind " + t.name(w.writer) + ", which waits to write"
+	}
+	var holders []int
+	for _, h := range w.holds {
+		holders = append(holders, h.g)
+	}
+	holders = slices.Compact(holders)
+	switch {
+	case len(holders) == 0:
+	case len(holders) > 1:
+		s.text += ", which " + t.nameAll(holders) + " hold"
+	case holders[0] == g && len(w.goroutines) == 1:
+		s.text += ", which it holds itself"
+	case t.known(holders[0]) && t.Goroutines[holders[0]].State == Done:
+		s.text += ", which " + t.name(holders[0]) + " held when it ended"
+	default:
+		s.text += ", which " + t.name(holders[0]) + " holds"
+	}
+	if len(w.holds) > 0 && w.holds[0].reading {
+		s.text += " for reading"
+	}
+	for _, h := range w.holds[:min(len(w.holds), mostHolds)] {
+		s.rows = append(s.rows, t.codeAt(t.at(h.event), t.name(h.g)+" took it here"))
+	}
+	return s
+}
+
+func (t *trace) loopStatements() []statement {
+	var loops []Frame
+	goroutines := map[Frame][]int{}
+	for g, gr := range t.Goroutines {
+		if gr.State == Looping {
+			at := gr.Loop
+			if at.File == "" {
+				at = top(gr.Stack)
+			}
+			if goroutines[at] == nil {
+				loops = append(loops, at)
+			}
+			goroutines[at] = append(goroutines[at], g)
+		}
+	}
+	var list []statement
+	for _, at := range loops[:min(len(loops), mostWaits)] {
+		verb := " never leaves"
+		if len(goroutines[at]) > 1 {
+			verb = " never leave"
+		}
+		list = append(list, statement{t.nameAll(goroutines[at]) + verb + " this loop", []row{t.codeAt(at, "")}})
+	}
+	return list
+}
+
+// stackRows shows a stack, or the ends of one that has more than most frames.
+func (t *trace) stackRows(stack []Frame, most int) []row {
+	var rows []row
+	for _, at := range stack {
+		r := t.codeAt(at, "")
+		if at.Func != "" && !isLiteral(at.Func) && len(stack) > 1 {
+			r.effect = "in " + shortFunc(at.Func)
+		}
+		rows = append(rows, r)
+	}
+	if skipped := len(rows) - most; skipped > 1 {
+		return slices.Replace(rows, most-1, len(rows)-1, row{kind: foldRow, event: none, code: count(skipped, "call")})
+	}
+	return rows
+}
+
+func (t *trace) codeAt(at Frame, effect string) row {
+	return row{event: none, at: at, code: t.src.statement(at), effect: effect}
+}

@@ -1,0 +1,284 @@
+package report
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+	"pgregory.net/rapid"
+)
+
+var update = flag.Bool("update", false, "rewrite the golden files")
+
+func TestGolden(t *testing.T) {
+	dropped := crowd(3, 300)
+	dropped.Dropped, dropped.DroppedAt = 1_500_000, 150
+	for _, c := range []struct {
+		name    string
+		finding *Finding
+		width   int
+	}{
+		{"lost_update", lostUpdate(), 0},
+		{"lost_update_80", lostUpdate(), 80},
+		{"check_then_act", checkThenAct(), 0},
+		{"check_then_act_80", checkThenAct(), 80},
+		{"long_loop", longLoop(200), 0},
+		{"panic", sendOnClosed(), 0},
+		{"deadlock", lockOrder(), 0},
+		{"deadlock_of_50", ring(50), 80},
+		{"leak", leak(), 0},
+		{"livelock", livelock(1000), 0},
+		{"data_race", dataRace(), 0},
+		{"crash", crash(), 0},
+		{"not_linearizable", notLinearizable(), 0},
+		{"crowd", crowd(50, 100_000), 80},
+		{"dropped", dropped, 0},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			got := strings.ReplaceAll(c.finding.Text(Style{Width: c.width, Dir: shopDir()}), filepath.ToSlash(shopDir()), "/shop")
+			file := filepath.Join("testdata", "golden", c.name+".txt")
+			if *update {
+				if err := os.WriteFile(file, []byte(got), 0o644); err != nil {
+					t.Fatal(err)
+				}
+			}
+			want, err := os.ReadFile(file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got != strings.ReplaceAll(string(want), "\r\n", "\n") {
+				t.Errorf("got:\n%s\nwant:\n%s", got, want)
+			}
+		})
+	}
+}
+
+// check is rapid.Check with a fixed seed, unless -rapid.seed gives another.
+func check(t *testing.T, property func(*rapid.T)) {
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		if err := seed.Set("1"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, property)
+}
+
+func contains(t *testing.T, text string, wants ...string) {
+	t.Helper()
+	for _, want := range wants {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), want) {
+			t.Errorf("no %q in:\n%s", want, text)
+		}
+	}
+}
+
+func TestColourChangesNothingElse(t *testing.T) {
+	escapes := regexp.MustCompile("\x1b\\[[0-9;]*m")
+	for _, f := range []*Finding{lostUpdate(), lockOrder(), sendOnClosed(), crowd(50, 1000)} {
+		plain, coloured := f.Text(Style{Dir: shopDir()}), f.Text(Style{Dir: shopDir(), Color: true})
+		if coloured == plain || escapes.ReplaceAllString(coloured, "") != plain {
+			t.Errorf("plain:\n%s\ncoloured:\n%s", plain, coloured)
+		}
+	}
+}
+
+func TestPlace(t *testing.T) {
+	for want, f := range map[string]*Finding{
+		"t.Fatal": lostUpdate(), "to.mu.Lock()": lockOrder(), "s.orders <- item": sendOnClosed(), "Order: s.orders <-": leak(),
+		"for !s.open.Load()": livelock(4), "s.sold++": dataRace(), "Count: s.sold++": notLinearizable(),
+	} {
+		if got := f.Place(); got != frameOf(want) {
+			t.Errorf("%s: got %v, want the line with %s", f.Kind, got, want)
+		}
+	}
+	if got := crash().Place(); got != (Frame{}) {
+		t.Errorf("a crash without events is at %v", got)
+	}
+}
+
+// failingAt is a finding whose only event is a failure with this stack.
+func failingAt(places ...Frame) *Finding {
+	s := newScript(api.Failed, "")
+	s.stack = places
+	return &s.do(Fail, "test fails", "", "").Finding
+}
+
+func write(t *testing.T, file, content string) string {
+	if err := os.MkdirAll(filepath.Dir(file), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(file, []byte(content), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	return file
+}
+
+func TestSourceText(t *testing.T) {
+	dir := t.TempDir()
+	for content, want := range map[string]string{
+		"\ufeffx++\r\ny++\r\n":                "a.go:1 x++ test fails",
+		"\t\tx\t= 1 // why":                   "a.go:1 x = 1 test fails",
+		`get("http://a", '"') // "`:           `a.go:1 get("http://a", '"') test fails`,
+		"f(`\x1b[2J\u202e\xff`)":              "f(`" + `\x1b[2J\u202e\xff` + "`)",
+		"} else if x {":                       "a.go:1 else if x test fails",
+		"go func() { x++ }()":                 "a.go:1 x++ test fails",
+		"f(" + strings.Repeat("界", 1_000_000): "界... test fails",
+		"":                                    "a.go:1 test fails",
+	} {
+		file := write(t, filepath.Join(dir, "a.go"), content)
+		contains(t, failingAt(Frame{"p.F.func1", file, 1}).Text(Style{Dir: dir}), want)
+	}
+	contains(t, failingAt(Frame{"p.F", filepath.Join(dir, "a.go"), 99}).Text(Style{Dir: dir}), "a.go:99 test fails")
+	contains(t, failingAt(Frame{"p.F", filepath.Join(dir, "gone.go"), 1}).Text(Style{Dir: dir}), "gone.go:1 test fails")
+}
+
+func TestFileNames(t *testing.T) {
+	root, err := filepath.EvalSymlinks(t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	dir := filepath.Join(root, "app", "shop")
+	own := write(t, filepath.Join(dir, "pool.go"), "own()")
+	near := write(t, filepath.Join(root, "app", "queue", "queue.go"), "near()")
+	far := write(t, filepath.Join(root, "mod", "lib@v1.2.3", "lib.go"), "far()")
+	twin := write(t, filepath.Join(root, "mod", "lib@v1.2.3", "pool.go"), "twin()")
+	for file, wants := range map[string][]string{
+		own:                        {" pool.go:1 own()"},
+		"example.com/shop/pool.go": {" pool.go:1 own()"}, // as under -trimpath
+		near:                       {" ../queue/queue.go:1 near()"},
+		far:                        {" lib.go:1 far()", "lib.go is " + far + ":1"},
+		twin:                       {" lib/pool.go:1 twin()", "lib/pool.go is " + twin + ":1"},
+	} {
+		contains(t, failingAt(Frame{"p.F", file, 1}).Text(Style{Dir: dir}), wants...)
+	}
+}
+
+func TestHolders(t *testing.T) {
+	const first, second = "from.mu.Lock()", "to.mu.Lock()"
+	wantLock := func(s *script, g int) { s.on(g).at(second).do(Lock, "", "mu", "").block(waitsLock, "mu") }
+	for name, c := range map[string]struct {
+		run   func(s *script)
+		wants []string
+	}{
+		"twice": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "")
+			wantLock(s, 1)
+		}, []string{"g1 waits to lock mu, which it holds itself", "from.mu.Lock() g1 took it here"}},
+		"released by another": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "").exit()
+			s.on(2).at(first).do(Unlock, "", "mu", "").do(TryLock, "", "mu", "true").exit()
+			s.on(3).at(first).do(TryLock, "", "mu", "false")
+			wantLock(s, 3)
+		}, []string{"g3 waits to lock mu, which g2 held when it ended"}},
+		"taken after a wait": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "").preempt()
+			wantLock(s, 2)
+			s.on(1).do(Unlock, "", "mu", "")
+			wantLock(s, 1)
+			s.on(2).resume().block("receive", "ch")
+		}, []string{"g1 waits to lock mu, which g2 holds"}},
+		"a reader behind a writer": {func(s *script) {
+			s.on(1).at(first).do(RLock, "", "mu", "").preempt()
+			wantLock(s, 2)
+			s.on(1).at(second).do(RLock, "", "mu", "").block(waitsReadLock, "mu")
+		}, []string{"g1 -> g2 -> g1", "g2 waits to lock mu, which g1 holds for reading", "g1 waits to read-lock mu, behind g2"}},
+		"several readers": {func(s *script) {
+			s.on(1).at(first).do(RLock, "", "mu", "").block("receive", "ch")
+			s.on(2).at(first).do(TryLock, "mu.TryRLock()", "mu", "true").block("receive", "ch")
+			s.on(3).at(first).do(RLock, "", "mu", "").do(RUnlock, "", "mu", "")
+			wantLock(s, 3)
+		}, []string{"which g1 and g2 hold for reading", "g1 and g2 wait to receive from ch"}},
+		"retaken by Cond.Wait in a helper": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "").preempt()
+			s.on(2).at("s.sold++").do(Call, "c.Wait()", "c", "").block(waitsCond, "c")
+			s.on(3).at(first).do(Lock, "", "mu", "").do(Call, "c.Signal()", "c", "").do(Unlock, "", "mu", "").exit()
+			s.on(2).resume().exit()
+			wantLock(s, 1)
+		}, []string{"g1 waits to lock mu, which g2 held when it ended", "s.sold++ g2 took it here"}},
+		"unknown across dropped events": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "").exit()
+			s.Dropped, s.DroppedAt = 5, len(s.Events)
+			wantLock(s, 2)
+		}, []string{"g2 waits to lock mu shop.go"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newScript(api.Deadlock, "").start("Move(a, b)", "Move(a, b)", "Move(a, b)").join()
+			c.run(s)
+			contains(t, s.Text(Style{Dir: shopDir()}), c.wants...)
+		})
+	}
+}
+
+// Whatever the events, even in an order that no execution has, a report is
+// short, fits its width, and puts nothing on the terminal but text.
+func TestAnyFinding(t *testing.T) {
+	var frames []Frame
+	for _, line := range []string{"s.sold++", "a.Count()", "to.mu.Lock()", "t.Fatal", "for range n"} {
+		frames = append(frames, frameOf(line))
+	}
+	stack := rapid.SliceOfN(rapid.SampledFrom(frames), 0, 5)
+	words := rapid.SampledFrom([]string{"", "mu", "x", waitsLock, waitsReadLock, waitsCond, waitsGroup, "1 -> 2", "true", "(", ")", "\x1b[2J\n", strings.Repeat("界", 99)})
+	goroutine := rapid.Custom(func(t *rapid.T) Goroutine {
+		return Goroutine{
+			Label: words.Draw(t, "label"), Start: top(stack.Draw(t, "start")), State: State(rapid.IntRange(0, int(Panicked)).Draw(t, "state")),
+			Stack: stack.Draw(t, "stack"), Waits: words.Draw(t, "waits"), On: words.Draw(t, "on"),
+		}
+	})
+	event := rapid.Custom(func(t *rapid.T) Event {
+		return Event{
+			G: rapid.IntRange(-1, 8).Draw(t, "g"), Op: Op(rapid.IntRange(0, int(Fail)).Draw(t, "op")), Stack: stack.Draw(t, "stack"),
+			Text: words.Draw(t, "text"), Object: words.Draw(t, "object"), Value: words.Draw(t, "value"),
+			Other: rapid.IntRange(-1, 8).Draw(t, "other"), Shared: rapid.Bool().Draw(t, "shared"),
+		}
+	})
+	place := regexp.MustCompile(`\.go\b(:\d+\S*)?`)
+	check(t, func(t *rapid.T) {
+		f := &Finding{
+			Kind:       rapid.SampledFrom([]string{api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace}).Draw(t, "kind"),
+			Goroutines: rapid.SliceOfN(goroutine, 0, 8).Draw(t, "goroutines"),
+			Events:     rapid.SliceOfN(event, rapid.IntRange(0, 60).Draw(t, "least"), 120).Draw(t, "events"),
+		}
+		width := rapid.IntRange(80, 200).Draw(t, "width")
+		text := f.Text(Style{Width: width, Dir: shopDir()})
+		if strings.Count(text, "\n") > 200 {
+			t.Fatalf("too long:\n%s", text)
+		}
+		for _, line := range strings.Split(text, "\n")[1:] {
+			if cells(line)+margin > width || !utf8.ValidString(line) || strings.ContainsFunc(line, unicode.IsControl) {
+				t.Fatalf("at width %d: %q in\n%s", width, line, text)
+			}
+			for _, m := range place.FindAllStringSubmatch(line, -1) {
+				if m[1] == "" || strings.HasSuffix(m[1], "...") {
+					t.Fatalf("a place is cut in %q", line)
+				}
+			}
+		}
+		_, data, _ := strings.Cut(string(f.HTML()), `id="data">`)
+		if data, _, _ = strings.Cut(data, "</script>"); !json.Valid([]byte(data)) {
+			t.Fatalf("the page's data is %s", data)
+		}
+		f.Place()
+	})
+}
+
+// The time for an event should not grow with their number.
+func BenchmarkText(b *testing.B) {
+	for _, events := range []int{1000, 10_000, 100_000} {
+		for name, f := range map[string]*Finding{"crowd": crowd(50, events), "loop": longLoop(events / 3), "livelock": livelock(events / 7)} {
+			b.Run(fmt.Sprint(name, "/", events), func(b *testing.B) {
+				for b.Loop() {
+					f.Text(Style{})
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(f.Events)), "ns/event")
+			})
+		}
+	}
+}
