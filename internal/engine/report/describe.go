@@ -176,11 +176,11 @@ func waiting(waits, object string, several bool) string {
 // firing describes the Timer event i, without its place.
 func (t *trace) firing(i int) string {
 	e := &t.Events[i]
-	text := join("at", e.Time.String()+",", cmp.Or(brief(e.Text), "a timer"))
-	if t.known(e.Other) {
-		return text + " wakes " + t.name(e.Other)
+	text := join("at", e.Time.String(), "the", cmp.Or(brief(e.Text), "timer"), "fires")
+	if t.known(e.Other) && t.Goroutines[e.Other].Label != "timer" {
+		text += " for " + t.name(e.Other)
 	}
-	return text + " fires"
+	return text
 }
 
 // join puts spaces between the words that are not empty.

@@ -69,6 +69,8 @@ type Event struct {
 	Other  int           // for Go, the new goroutine; for Timer, the one woken or -1
 	Shared bool          // another goroutine touches Object too, and one of them changes it
 	Time   time.Duration // virtual time since the execution began
+
+	Channels []string // for Select, the channels of its cases, named as in Object
 }
 
 // An Op is the kind of an Event.

@@ -201,7 +201,7 @@ func sendOnClosed() *Finding {
 	s.on(1).at(`a.Order("tea")`, "if s.isOpen()", "isOpen: s.open.Load()").do(AtomicRead, "s.open.Load()", "s.open", "true")
 	s.at(`a.Order("tea")`, "s.orders <- item").preempt()
 	s.now = time.Millisecond
-	s.on(none).at("time.AfterFunc").do(Timer, "AfterFunc", "", "").Events[len(s.Events)-1].Other = 2
+	s.on(none).at("time.AfterFunc").do(Timer, "1ms timer", "", "").Events[len(s.Events)-1].Other = 2
 	s.on(2).at("a.Close()", "s.open.Store(false)").do(AtomicWrite, "s.open.Store(false)", "s.open", "true -> false")
 	s.at("a.Close()", "close(s.orders)").do(Close, "close(s.orders)", "s.orders", "").exit()
 	s.on(1).at(`a.Order("tea")`, "s.orders <- item").do(Send, "s.orders <- item", "s.orders", `"tea"`).do(Fail, "panic", "", "")

@@ -128,7 +128,11 @@ func (p *printer) footnotes(shown int) {
 	const notable = 40 // hidden events
 	var lines []string
 	for _, note := range p.Notes {
-		lines = append(lines, wrap(strings.Fields(clean(strings.ReplaceAll(note, "\n", " "))), p.width)...)
+		if note = clean(strings.ReplaceAll(note, "\n", " ")); strings.ContainsAny(note, `/\`) {
+			lines = append(lines, note) // a path must stay as it is, spaces and all
+		} else {
+			lines = append(lines, wrap(strings.Fields(note), p.width)...)
+		}
 	}
 	if len(p.Events)-shown >= notable {
 		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; --html DIR writes a page of all", shown, count(len(p.Events), "event"))))

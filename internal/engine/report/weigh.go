@@ -105,31 +105,37 @@ func (s *scale) findConflicts() {
 	}
 	histories := map[string]*history{}
 	reads := map[reader]int{} // the latest
-	for i := range s.Events {
-		e := &s.Events[i]
-		if !e.Shared || e.Object == "" || s.endsTurn(i) || s.who(i) == none {
-			continue
-		}
-		h := histories[e.Object]
+	access := func(i int, object string) {
+		h, who := histories[object], reader{object, s.who(i)}
 		if h == nil {
 			h = &history{write: none}
-			histories[e.Object] = h
+			histories[object] = h
 		}
 		if s.changes(i) {
 			s.conflict(h.write, i)
 			for _, g := range h.readers {
-				s.conflict(reads[reader{e.Object, g}], i)
+				s.conflict(reads[reader{object, g}], i)
 			}
 			h.write, h.readers = i, h.readers[:0]
-			continue
+			return
 		}
-		if last, ok := reads[reader{e.Object, e.G}]; !ok || last < h.write {
+		if last, ok := reads[who]; !ok || last < h.write {
 			s.conflict(h.write, i)
-			h.readers = append(h.readers, e.G)
+			h.readers = append(h.readers, who.g)
 		} else if s.site(last) == s.site(i) {
 			s.idle[i] = true
 		}
-		reads[reader{e.Object, e.G}] = i
+		reads[who] = i
+	}
+	for i := range s.Events {
+		if e := &s.Events[i]; s.who(i) != none && !s.endsTurn(i) {
+			if e.Shared && e.Object != "" {
+				access(i, e.Object)
+			}
+			for _, channel := range e.Channels {
+				access(i, channel)
+			}
+		}
 	}
 }
 
