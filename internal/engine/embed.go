@@ -8,5 +8,5 @@ import "embed"
 
 // Source is the engine's packages, a directory each, tests included.
 //
-//go:embed api/*.go config/*.go report/*.go
+//go:embed */*.go
 var Source embed.FS

@@ -1,28 +1,64 @@
 // Package toolchain is the only part of foxgo that knows the internals of Go's
 // runtime. It computes the overlay files that put a toolchain under the
-// scheduler's control.
+// scheduler's control: the files of _hooks, the installed sources with calls of
+// those added, and the engine.
 package toolchain
 
 import (
 	"embed"
+	"fmt"
+	"go/version"
 	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 )
 
 //go:embed _hooks
 var hooks embed.FS
 
-// Files returns the files to overlay on the toolchain in goroot, whose version
+// supported are the releases that the hooks have been tested with. Another may
+// have all that the edits look for, and yet mean something else by it.
+var supported = []string{"go1.26", "go1.27"}
+
+// Files returns the files to overlay on the toolchain in goroot, whose release
 // is as "go env GOVERSION" prints it. Keys are slash-separated paths below
 // goroot. The result depends on nothing else, so that all projects share one
 // build of the standard library.
-func Files(goroot, version string) (map[string][]byte, error) {
+func Files(goroot, release string) (map[string][]byte, error) {
+	advice := fmt.Sprintf("foxgo supports %s; install one of them, or set GOTOOLCHAIN=%s.0", strings.Join(supported, " and "), supported[0])
+	if name, _, _ := strings.Cut(release, " "); !slices.Contains(supported, version.Lang(name)) {
+		return nil, fmt.Errorf("unsupported toolchain %s: %s", release, advice)
+	}
+	files, err := build(goroot)
+	if err != nil {
+		return nil, fmt.Errorf("unsupported toolchain %s in %s: %w; %s, unmodified", release, goroot, err, advice)
+	}
+	return files, nil
+}
+
+func build(goroot string) (map[string][]byte, error) {
 	files := map[string][]byte{}
-	err := fs.WalkDir(hooks, "_hooks", func(name string, d fs.DirEntry, err error) error {
-		if err == nil && !d.IsDir() {
-			files["src/"+strings.TrimPrefix(name, "_hooks/")], err = hooks.ReadFile(name)
+	for _, f := range edits {
+		src, err := os.ReadFile(filepath.Join(goroot, "src", f.path))
+		if err != nil {
+			return nil, err
 		}
+		if files["src/"+f.path], err = apply(src, f.edits); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.path, err)
+		}
+	}
+	err := fs.WalkDir(hooks, "_hooks", func(name string, d fs.DirEntry, err error) error {
+		if err != nil || d.IsDir() {
+			return err
+		}
+		src, err := hooks.ReadFile(name)
+		files["src/"+strings.TrimPrefix(name, "_hooks/")] = relocate(src)
 		return err
 	})
-	return files, err
+	if err != nil {
+		return nil, err
+	}
+	return files, mount(files, goroot)
 }

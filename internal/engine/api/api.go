@@ -145,6 +145,9 @@ type Engine = interface {
 
 	// Run makes one execution that follows s, and returns its failure or nil.
 	Run(subject Subject, s Schedule) *Failure
+	// Sample makes one execution whose schedule the seed alone decides. Any
+	// goroutine that it leaves behind is a Leak.
+	Sample(subject Subject, seed uint64) *Failure
 	// Explore searches until an execution fails or the budget ends.
 	Explore(subject Subject, s Search) Result
 	// Minimise returns the same failure with the fewest preemptions and then

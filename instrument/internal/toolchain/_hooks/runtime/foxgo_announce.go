@@ -1,5 +1,7 @@
 package runtime
 
+// The ways from a controlled goroutine into package sched.
+
 import (
 	"internal/abi"
 	"unsafe"
@@ -8,8 +10,204 @@ import (
 // foxOn is true in a process that has a scheduler.
 var foxOn bool
 
+// foxAllSteps says that package sched wants the yields before statements too.
+var foxAllSteps bool
+
+//go:linkname foxWantSteps
+func foxWantSteps(on bool) { foxAllSteps = on }
+
+// foxPolicy is package sched. Its functions run aside: with Go's own clock and
+// random numbers, and in the driver's race context, so that to the race
+// detector the scheduler is one goroutine that never meets the user's.
+var foxPolicy struct {
+	yield    func(task unsafe.Pointer, op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) *g
+	exit     func(task unsafe.Pointer) *g
+	panicked func(task unsafe.Pointer, value any) bool
+	touch    func(task unsafe.Pointer, c *hchan)
+	choose   func(task unsafe.Pointer, n, drawn int) int
+}
+
 // foxAnnounce is the one yield that all others call, when foxOn is set. The
 // operand is not retained if it is on the stack, so callers hide it from
 // escape analysis.
+//
+//go:linkname foxAnnounce
 func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) {
+	gp := getg()
+	if op == foxOpStep && gp.fox.state == foxRunning && !foxAllSteps {
+		foxProgress++
+		return
+	}
+	if gp.fox.quiet != 0 {
+		foxProgress++
+		return
+	}
+	if gp.stack.lo <= uintptr(addr) && uintptr(addr) < gp.stack.hi {
+		addr = nil
+	}
+	if foxEnter() == nil {
+		return
+	}
+	if op != foxOpStep {
+		gp.fox.steps++
+		gp.fox.draws, gp.fox.reads = 0, 0
+	}
+	foxLeave(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
+}
+
+// foxEnter takes the caller aside and returns it, if it is controlled and can
+// be switched away from. Otherwise it returns nil.
+func foxEnter() *g {
+	gp := getg()
+	if gp.m.locks != 0 { // as between procPin and procUnpin
+		return nil
+	}
+	if gp.fox.state != foxRunning {
+		if gp.fox.state != foxAway {
+			return nil
+		}
+		mcall(foxReturn_m)
+	}
+	gp.fox.state = foxAside
+	foxProgress++
+	if raceenabled {
+		gp.fox.race, gp.racectx = gp.racectx, foxDriver.ptr().racectx
+	}
+	return gp
+}
+
+// foxLeave ends what foxEnter began. If next is not nil it gets the baton.
+//
+//go:linkname foxLeave
+func foxLeave(next *g) {
+	gp := getg()
+	if next == nil || next == gp {
+		if raceenabled {
+			gp.racectx = gp.fox.race
+		}
+		gp.fox.state = foxRunning
+		return
+	}
+	foxLetGo(gp)
+	foxSwitch(next)
+}
+
+func foxLetGo(gp *g) {
+	if raceenabled {
+		gp.racectx = gp.fox.race
+		racereleasemergeg(gp, unsafe.Pointer(&foxRaceEnd))
+	}
+}
+
+func foxOrDriver(next *g) *g {
+	if next == nil {
+		return foxDriver.ptr()
+	}
+	return next
+}
+
+// foxEnterTask is foxEnter for package sched. It returns the caller's task.
+//
+//go:linkname foxEnterTask
+func foxEnterTask() unsafe.Pointer {
+	if gp := foxEnter(); gp != nil {
+		return gp.fox.task
+	}
+	return nil
+}
+
+//go:linkname foxControlled
+func foxControlled() bool { return getg().fox.controlled() }
+
+//go:linkname foxQuiet
+func foxQuiet(delta int32) { getg().fox.quiet += delta }
+
+// foxTake makes the caller, which is aside, the driver. It returns what
+// foxRelease needs.
+//
+//go:linkname foxTake
+func foxTake() (outer *g, epoch uint32) {
+	gp := getg()
+	outer = foxDriver.ptr()
+	if raceenabled {
+		gp.racectx = gp.fox.race
+		racereleasemergeg(outer, unsafe.Pointer(&foxRaceNest))
+		raceacquire(unsafe.Pointer(&foxRaceNest))
+	}
+	foxDriver.set(gp)
+	gp.fox.hidden = true
+	return outer, foxEpoch
+}
+
+// foxRelease gives the caller's execution back to its driver, and lets the
+// caller go on in it.
+//
+//go:linkname foxRelease
+func foxRelease(outer *g, epoch uint32) {
+	gp := getg()
+	if raceenabled {
+		racereleasemerge(unsafe.Pointer(&foxRaceNest))
+		raceacquireg(outer, unsafe.Pointer(&foxRaceNest))
+	}
+	foxDriver.set(outer)
+	foxHolder.set(gp)
+	foxEpoch, foxWait = epoch, ""
+	gp.fox.hidden, gp.fox.state = false, foxRunning
+}
+
+// foxJoin orders all that the execution did before what the driver does next.
+//
+//go:linkname foxJoin
+func foxJoin() {
+	if raceenabled {
+		raceacquire(unsafe.Pointer(&foxRaceEnd))
+	}
+}
+
+// foxSelect orders the cases of a select. The seed, or the strategy, picks one
+// of those that are ready.
+func foxSelect(scases []scase, order []uint16, nsends int) {
+	gp := getg()
+	n, ready := 0, 0
+	for i := range scases {
+		if c := scases[i].c; c != nil {
+			order[n] = uint16(i)
+			if foxCanProceed(c, i < nsends) {
+				order[n], order[ready] = order[ready], order[n]
+				ready++
+			}
+			n++
+		}
+	}
+	pick := 0
+	if ready > 1 {
+		pick = int(foxDraw(gp) % uint64(ready))
+	}
+	if gp.fox.quiet == 0 && foxEnter() != nil {
+		for _, i := range order {
+			foxPolicy.touch(gp.fox.task, scases[i].c)
+		}
+		if ready > 1 {
+			pick = foxPolicy.choose(gp.fox.task, ready, pick)
+		}
+		foxLeave(nil)
+	}
+	if pick > 0 {
+		order[0], order[pick] = order[pick], order[0]
+	}
+}
+
+func foxCanProceed(c *hchan, send bool) bool {
+	lock(&c.lock)
+	peers, room := c.sendq.first, c.qcount > 0
+	if send {
+		peers, room = c.recvq.first, c.qcount < c.dataqsiz
+	}
+	// A select that has been woken stays in its other queues until it runs.
+	for peers != nil && peers.isSelect && peers.g.selectDone.Load() != 0 {
+		peers = peers.next
+	}
+	ok := room || peers != nil || c.closed != 0
+	unlock(&c.lock)
+	return ok
 }

@@ -37,4 +37,8 @@ const (
 
 	foxOpSelect // operands are evaluated; the runtime learns the channels
 	foxOpAny    // may touch anything; addr, if not nil, is the receiver, for the report
+
+	// Announced by the runtime itself.
+	foxOpGosched
+	foxOpCollect // runtime.GC is about to run
 )

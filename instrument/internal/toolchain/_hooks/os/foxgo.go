@@ -1,0 +1,21 @@
+package os
+
+import _ "unsafe" // for go:linkname
+
+//go:linkname runtime_foxStarted
+func runtime_foxStarted()
+
+// foxStarting is called before a process is started. A test that starts its
+// own binary as a helper wants it to run plainly, even if it gives it an
+// environment of its own.
+func foxStarting(name string, attr *ProcAttr) *ProcAttr {
+	runtime_foxStarted()
+	const key = "FOXGO_INTERNAL_PLAIN"
+	self := Getenv(key)
+	if attr == nil || attr.Env == nil || self == "" || name != self && name != Args[0] {
+		return attr
+	}
+	own := *attr
+	own.Env = append(attr.Env[:len(attr.Env):len(attr.Env)], key+"="+self)
+	return &own
+}

@@ -1,0 +1,350 @@
+package runtime
+
+// The baton. One controlled goroutine runs at a time. The others are held:
+// blocked as usual, or runnable but on no run queue. Package sched decides who
+// gets the baton; a function here with a linkname is for its use.
+
+import (
+	"internal/stringslite"
+	"unsafe"
+)
+
+// The states of a goroutine. A g0 is foxRunning while it acts for the holder.
+const (
+	foxFree    uint8 = iota // Go's own scheduler has it
+	foxAside                // it runs the scheduler's code, and is treated as free
+	foxRunning              // it has the baton
+	foxHeld                 // it waits for the baton
+	foxAway                 // the watchdog took the baton from it; it runs freely until its next yield
+)
+
+// foxG is the part of a g that belongs to the scheduler.
+type foxG struct {
+	state  uint8
+	hidden bool   // left out of goroutine dumps
+	native uint8  // above 0, its waits are the runtime's own
+	onSema bool   // its wait for a semaphore is the user's
+	quiet  int32  // above 0, its yields do nothing
+	epoch  uint32 // the execution that started it
+
+	task   unsafe.Pointer // sched's record, whose first word points back here
+	parent unsafe.Pointer // the task that started it, until it has its own
+	link   guintptr       // in foxNews or foxInbox
+	next   guintptr       // who gets the baton from it
+	sleep  *timer
+	race   uintptr // its own race context, while aside
+
+	seed  uint64
+	steps uint32 // yields since the seed was set
+	draws uint32 // random numbers since the last yield
+	reads uint32 // readings of the clock since the last yield
+}
+
+var (
+	foxDriver   guintptr // runs the innermost execution, and gets the baton when its holder blocks
+	foxHolder   guintptr // has the baton, or had it last
+	foxEpoch    uint32   // numbers the innermost execution
+	foxProgress uint64   // grows with every yield and hand-over
+	foxHandoffs uint32
+	foxWait     string // why the holder gave the baton back; "" if it did not block
+
+	foxNews foxQueue // started or woken by the holder; only the holder touches it
+
+	foxRaceEnd  byte // every goroutine releases this when it lets go of the baton
+	foxRaceNest byte // orders the drivers of nested executions
+)
+
+type foxQueue struct{ head, tail guintptr }
+
+func (q *foxQueue) push(gp *g) {
+	gp.fox.link = 0
+	if q.tail != 0 {
+		q.tail.ptr().fox.link.set(gp)
+	} else {
+		q.head.set(gp)
+	}
+	q.tail.set(gp)
+}
+
+// foxActor returns the goroutine on whose behalf the caller runs.
+func foxActor() *g {
+	gp := getg()
+	if gp.fox.state == foxFree && gp.m.curg != nil {
+		return gp.m.curg
+	}
+	return gp
+}
+
+func (f *foxG) controlled() bool { return f.state == foxRunning || f.state == foxAway }
+
+// foxAdopt is called by newproc1 for each goroutine that is not the runtime's.
+func foxAdopt(newg, parent *g) {
+	if !parent.fox.controlled() {
+		return
+	}
+	// The goroutine that receives signals serves the whole process.
+	if foxWorld.signals && funcname(findfunc(newg.startpc)) == "os/signal.loop" {
+		return
+	}
+	newg.fox.state, newg.fox.parent, newg.fox.epoch = foxHeld, parent.fox.task, foxEpoch
+}
+
+// foxHold reports whether gp, which has just become runnable, must wait for
+// the baton instead of joining a run queue.
+func foxHold(gp *g) bool {
+	if gp.fox.state != foxHeld {
+		return false
+	}
+	if actor := foxActor(); actor.fox.state == foxRunning {
+		foxNews.push(gp)
+	} else {
+		foxPost(gp, actor)
+	}
+	return true
+}
+
+// foxNextNews returns a goroutine that has become able to run, or nil. Its
+// task is nil if it is new.
+//
+//go:linkname foxNextNews
+func foxNextNews() (gp *g, task, parent unsafe.Pointer) {
+	gp = foxNews.head.ptr()
+	if gp == nil {
+		return nil, nil, nil
+	}
+	if foxNews.head = gp.fox.link; foxNews.head == 0 {
+		foxNews.tail = 0
+	}
+	return gp, gp.fox.task, gp.fox.parent
+}
+
+//go:linkname foxBind
+func foxBind(gp *g, task unsafe.Pointer, seed uint64) {
+	gp.fox.task, gp.fox.parent = task, nil
+	gp.fox.seed, gp.fox.steps, gp.fox.draws = seed, 0, 0
+}
+
+//go:linkname foxHide
+func foxHide(gp *g, hidden bool) { gp.fox.hidden = hidden }
+
+//go:linkname foxHideSelf
+func foxHideSelf() { getg().fox.hidden = true }
+
+// foxSpawn starts f as the first goroutine of an execution. The driver calls it.
+//
+//go:linkname foxSpawn
+func foxSpawn(f func(), epoch uint32) {
+	gp := getg()
+	task := gp.fox.task
+	foxEpoch = epoch
+	gp.fox.state, gp.fox.task = foxRunning, nil
+	newproc(*(**funcval)(unsafe.Pointer(&f)))
+	gp.fox.state, gp.fox.task = foxAside, task
+}
+
+// foxResume gives the baton to next, and returns when the driver has it back,
+// with what the last holder waits for, if anything.
+//
+//go:linkname foxResume
+func foxResume(next *g) (wait string) {
+	foxWait = ""
+	foxSwitch(next)
+	return foxWait
+}
+
+// foxSwitch passes the baton on. The caller is aside.
+func foxSwitch(next *g) {
+	gp := getg()
+	gp.fox.next.set(next)
+	mcall(foxSwitch_m)
+}
+
+func foxSwitch_m(gp *g) {
+	next := gp.fox.next.ptr()
+	casgstatus(gp, _Grunning, _Grunnable)
+	dropg()
+	if gp != foxDriver.ptr() {
+		gp.fox.state = foxHeld
+	}
+	foxRun(next)
+	schedule()
+}
+
+// foxRun starts next, if it is not nil, on this thread. If that cannot be done
+// at once it queues next and returns, and the caller must call schedule.
+func foxRun(next *g) {
+	if next == nil {
+		return
+	}
+	foxHandTo(next)
+	foxHandoffs++
+	mp := getg().m
+	pp := mp.p.ptr()
+	// Going through the run queue now and then lets free goroutines have this P.
+	if foxHandoffs%1024 == 0 || mp.lockedg != 0 || next.lockedm != 0 || sched.gcwaiting.Load() || pp.runSafePointFn != 0 {
+		runqput(pp, next, false)
+		return
+	}
+	execute(next, true)
+}
+
+func foxHandTo(next *g) {
+	getg().fox.state = foxFree
+	foxProgress++
+	if next != foxDriver.ptr() {
+		next.fox.state = foxRunning
+		foxHolder.set(next)
+	}
+}
+
+// foxPark is called first by park_m, and returns who gets the baton. Only here
+// may a blocking goroutine become held: any earlier, the collector can suspend
+// it, and the collector's own wake-up would be swallowed.
+func foxPark(gp *g) *g {
+	if !gp.fox.controlled() || gp.fox.native != 0 {
+		return nil
+	}
+	wait := foxWaitsFor(gp)
+	if wait == "" {
+		return nil
+	}
+	if gp.fox.state == foxAway {
+		foxComeBack(gp)
+		return nil
+	}
+	if raceenabled {
+		racereleasemergeg(gp, unsafe.Pointer(&foxRaceEnd))
+	}
+	foxWait = wait
+	gp.fox.state, getg().fox.state = foxHeld, foxRunning
+	return foxDriver.ptr()
+}
+
+// foxUnpark undoes foxPark for a goroutine that did not have to wait after all.
+func foxUnpark(gp, next *g) {
+	if next != nil {
+		foxWait = ""
+		gp.fox.state, getg().fox.state = foxRunning, foxFree
+	} else if gp.fox.state == foxHeld {
+		gp.fox.state = foxAway
+		foxWorld.away.Add(1)
+	}
+}
+
+// foxWaitsFor names what gp waits for, or returns "" if it is the runtime's
+// own business.
+func foxWaitsFor(gp *g) string {
+	switch gp.waitreason {
+	case waitReasonChanReceive, waitReasonSynctestChanReceive, waitReasonChanReceiveNilChan:
+		return "receive"
+	case waitReasonChanSend, waitReasonSynctestChanSend, waitReasonChanSendNilChan:
+		return "send"
+	case waitReasonSelect, waitReasonSynctestSelect, waitReasonSelectNoCases:
+		return "select"
+	case waitReasonSyncMutexLock, waitReasonSyncRWMutexLock:
+		return "lock"
+	case waitReasonSyncRWMutexRLock:
+		return "read lock"
+	case waitReasonSyncCondWait:
+		return "Cond"
+	case waitReasonSyncWaitGroupWait, waitReasonSynctestWaitGroupWait:
+		return "WaitGroup"
+	case waitReasonSleep:
+		return "sleep"
+	case waitReasonIOWait:
+		return "I/O"
+	case waitReasonSynctestRun, waitReasonSynctestWait:
+		return "synctest"
+	case waitReasonSemacquire:
+		if gp.fox.onSema {
+			return "semaphore"
+		}
+	}
+	return ""
+}
+
+// foxNatively brackets the runtime's own use of channels on a user's goroutine.
+func foxNatively() func() {
+	getg().fox.native++
+	return func() { getg().fox.native-- }
+}
+
+// foxOnSema brackets a wait for a semaphore of package sync or internal/poll.
+func foxOnSema() func() {
+	getg().fox.onSema = true
+	return func() { getg().fox.onSema = false }
+}
+
+// foxExiting is called by a goroutine about to end, on its own stack.
+func foxExiting() {
+	if gp := foxEnter(); gp != nil {
+		gp.fox.next.set(foxOrDriver(foxPolicy.exit(gp.fox.task)))
+		foxLetGo(gp)
+	}
+}
+
+// foxExit is called first by goexit0, and returns who gets the baton.
+func foxExit(gp *g) *g {
+	if gp.fox.state == foxFree {
+		return nil
+	}
+	next := gp.fox.next.ptr()
+	gp.fox = foxG{}
+	g0 := getg()
+	g0.fox.state = foxRunning
+	g0.fox.next.set(next)
+	return next
+}
+
+// foxThreadExit passes the baton on from a goroutine that ends while locked to
+// its thread, which ends with it and so never reaches foxRun.
+func foxThreadExit() {
+	g0 := getg()
+	if next := g0.fox.next.ptr(); next != nil && g0.fox.state == foxRunning {
+		foxHandTo(next)
+		runqput(g0.m.p.ptr(), next, false)
+	}
+}
+
+// foxPanic ends the execution, if there is one, instead of the process.
+func foxPanic(value any) {
+	if gp := foxEnter(); gp != nil {
+		if foxPolicy.panicked(gp.fox.task, value) {
+			runningPanicDefers.Add(-1)
+			foxLeave(foxDriver.ptr())
+		}
+		foxLeave(nil)
+	}
+}
+
+// A coroutine and its caller are one goroutine to the scheduler: the state
+// moves with each switch between them.
+
+func foxCoroOut(gp *g) (f foxG) {
+	if gp.fox.state != foxFree {
+		f, gp.fox = gp.fox, foxG{}
+	}
+	return f
+}
+
+func foxCoroIn(gp *g, f *foxG) {
+	if f.state == foxFree {
+		return
+	}
+	gp.fox = *f
+	if f.task != nil {
+		(*guintptr)(f.task).set(gp)
+	}
+	if f.state == foxRunning {
+		foxHolder.set(gp)
+	}
+}
+
+// foxGosched makes a user's call of Gosched a yield, and reports whether it did.
+func foxGosched(pc uintptr) bool {
+	if !getg().fox.controlled() || stringslite.HasPrefix(funcname(findfunc(pc)), "runtime.") {
+		return false
+	}
+	foxAnnounce(foxOpGosched, 0, "runtime.Gosched()", nil, nil)
+	return true
+}

@@ -1,0 +1,87 @@
+package runtime
+
+import (
+	"internal/abi"
+	"internal/stringslite"
+	"unsafe"
+)
+
+// foxBoot is set by package sched, at link time, in binaries that have it.
+//
+//go:linkname foxBoot
+var foxBoot func(epoch string)
+
+// foxMain is called before the first package is initialised. In a worker, it
+// puts the main goroutine, and so all that it starts, under control.
+func foxMain() {
+	if foxBoot == nil {
+		return
+	}
+	epoch := gogetenv("FOXGO_INTERNAL_EPOCH")
+	if epoch == "" && (gogetenv("FOXGO_DEBUG") == "" || gogetenv("FOXGO_INTERNAL_PLAIN") != "") {
+		return
+	}
+	// What the worker itself starts is no worker.
+	kept := envs[:0]
+	for _, v := range envs {
+		if !stringslite.HasPrefix(v, "FOXGO_INTERNAL_EPOCH=") {
+			kept = append(kept, v)
+		}
+	}
+	envs = kept
+	foxBoot(epoch)
+}
+
+// foxStart puts the caller under control as the given task, and starts the
+// driver of the outermost execution. That first runs when the caller gives it
+// the baton.
+//
+//go:linkname foxStart
+func foxStart(
+	task unsafe.Pointer,
+	drive func(wait string),
+	yield func(unsafe.Pointer, uint8, uint32, string, unsafe.Pointer, *abi.Type) *g,
+	exit func(unsafe.Pointer) *g,
+	panicked func(unsafe.Pointer, any) bool,
+	touch func(unsafe.Pointer, *hchan),
+	choose func(unsafe.Pointer, int, int) int,
+) {
+	p := &foxPolicy
+	p.yield, p.exit, p.panicked, p.touch, p.choose = yield, exit, panicked, touch, choose
+	foxDrive = drive
+	foxClock.now, foxClock.soonest = nanotime(), maxWhen
+
+	gp := getg()
+	start := foxOutermost
+	systemstack(func() {
+		foxDriver.set(newproc1(*(**funcval)(unsafe.Pointer(&start)), gp, 0, false, waitReasonZero))
+	})
+	foxDriver.ptr().fox.state = foxAside
+	foxHolder.set(gp)
+	go foxWatch()
+
+	(*guintptr)(task).set(gp)
+	foxEpoch = 1
+	gp.fox = foxG{state: foxRunning, task: task, epoch: foxEpoch}
+	foxOn = true
+}
+
+var foxDrive func(wait string)
+
+// foxOutermost is in the runtime so as to count as one of its goroutines.
+func foxOutermost() { foxDrive(foxWait) }
+
+//go:linkname foxDriverG
+func foxDriverG() *g { return foxDriver.ptr() }
+
+// foxOffer is the engine, once package testing has been initialised.
+var foxOffer struct {
+	version int
+	engine  any
+}
+
+//go:linkname foxSetOffer
+func foxSetOffer(version int, engine any) { foxOffer.version, foxOffer.engine = version, engine }
+
+// FoxEngine is how foxgo's library packages find the engine.
+func (*Frames) FoxEngine() (version int, engine any) { return foxOffer.version, foxOffer.engine }

@@ -1,0 +1,59 @@
+package runtime
+
+import _ "unsafe" // for go:linkname
+
+var (
+	// foxFixedKeys is true while the hash keys are drawn. They are the same in
+	// every process, so that a map's order depends on its seed alone.
+	foxFixedKeys bool
+	foxKeys      uint64
+
+	// foxDrew says that the seed may have affected more than the schedule.
+	foxDrew bool
+)
+
+func foxMix(z uint64) uint64 {
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
+}
+
+func foxNextKey() uint64 {
+	foxKeys += 0x9e3779b97f4a7c15
+	return foxMix(foxKeys)
+}
+
+// foxDraw returns a random number that depends on the goroutine and its
+// position alone. Neither another schedule nor the lazy initialisation of code
+// without yields then shifts the numbers that follow.
+func foxDraw(gp *g) uint64 {
+	f := &gp.fox
+	f.draws++
+	return foxMix(f.seed + (uint64(f.steps)<<32|uint64(f.draws))*0x9e3779b97f4a7c15)
+}
+
+// foxTieBreak orders the timers of a synctest bubble that are due together.
+func foxTieBreak() uint32 {
+	if gp := getg(); gp.fox.controlled() {
+		return uint32(foxDraw(gp))
+	}
+	return cheaprand()
+}
+
+// foxTookChance reports whether math/rand or the order of a map was used since
+// the last call.
+//
+//go:linkname foxTookChance
+func foxTookChance() bool {
+	drew := foxDrew
+	foxDrew = false
+	return drew
+}
+
+//go:linkname sync_foxEpoch sync.runtime_foxEpoch
+func sync_foxEpoch() uint32 {
+	if getg().fox.state != foxRunning {
+		return 0
+	}
+	return foxEpoch
+}

@@ -1,0 +1,107 @@
+package toolchain
+
+// edits are the calls from the toolchain's own code into the files of _hooks.
+// Each stays on its line, so that stack traces keep their line numbers.
+var edits = []fileEdits{
+	{"runtime/runtime2.go", []edit{
+		field("g", "fox foxG"),
+	}},
+	{"runtime/proc.go", []edit{
+		change("schedinit", "foxFixedKeys = true; $; foxFixedKeys = false", "alginit()", "maps.AlgInit()"),
+		change("main", "foxMain(); $", "last := lastmoduledatap"),
+		change("newproc1", "$; if !parked { foxAdopt(newg, callergp) }", "newg.bubble = callergp.bubble"),
+		change("newproc", "if foxHold(newg) { return }; $", "pp := getg().m.p.ptr()"),
+		change("ready", "if foxHold(gp) { releasem(mp); return }; $", "runqput(mp.p.ptr(), gp, next)"),
+		first("park_m", "foxNext := foxPark(gp)"),
+		change("park_m", "foxUnpark(gp, foxNext); $", "execute(gp, true)"),
+		change("park_m", "foxRun(foxNext); $", "schedule()"),
+		first("goexit1", "foxExiting()"),
+		first("goexit0", "foxNext := foxExit(gp)"),
+		change("goexit0", "foxRun(foxNext); $", "schedule()"),
+		change("gdestroy", "foxThreadExit(); $", "gogo(&mp.g0.sched)"),
+		first("Gosched", "if foxOn && foxGosched(sys.GetCallerPC()) { return }"),
+		first("internal_sync_runtime_canSpin", "if getg().fox.controlled() { return false }"),
+	}},
+	{"runtime/coro.go", []edit{
+		first("coroswitch_m", "fox := foxCoroOut(gp)"),
+		change("coroswitch_m", "foxCoroIn(gnext, &fox); $", "setGNoWB(&mp.curg, gnext)"),
+	}},
+	{"runtime/synctest.go", []edit{
+		change("synctestRun", "if foxHold(bubble.main) { return }; $", "pp := getg().m.p.ptr()"),
+		change("synctestRun", "foxBubbleState(gp, true); $; foxBubbleState(gp, false)", "gp.bubble.timers.check(bubble.now, bubble)"),
+	}},
+	{"runtime/sema.go", []edit{
+		// A Mutex goes into starvation mode by this clock.
+		first("internal_sync_nanotime", "if getg().fox.controlled() { return 1 }"),
+		first("sync_runtime_Semacquire", "defer foxOnSema()()"),
+		first("poll_runtime_Semacquire", "defer foxOnSema()()"),
+	}},
+	{"runtime/select.go", []edit{
+		change("selectgo", "$; if gp.fox.controlled() { foxSelect(scases, pollorder, nsends) }", "pollorder = pollorder[:norder]"),
+	}},
+	{"runtime/rand.go", []edit{
+		first("bootstrapRand", "if foxFixedKeys { return foxNextKey() }"),
+		first("rand", "if gp := getg(); gp.fox.controlled() { foxDrew = true; return foxDraw(gp) }"),
+		first("maps_rand", "if gp := getg(); gp.fox.controlled() { return foxDraw(gp) }"),
+	}},
+	{"runtime/map.go", []edit{
+		first("mapIterStart", "if foxOn && m != nil && m.Used() > 1 && getg().fox.controlled() { foxDrew = true }"),
+	}},
+	{"runtime/time.go", []edit{
+		field("timer", "fox foxTimer"),
+		change("time_runtimeNow", "if foxVirtual() { return foxNow() }; $", "return time_now()"),
+		change("time_runtimeNano", "if foxVirtual() { return foxReadClock() }; $", "return nanotime()"),
+		change("timeSleep", "$; if gp.bubble == nil && gp.fox.controlled() { foxSleep(ns); return }", "gp := getg()"),
+		first("timer.modify", "when = foxArm(t, when)"),
+		first("timer.needsAdd", "if t.fox.virtual { foxList(t); return false }"),
+		change("timer.maybeRunChan", "foxTimerNow(t)", "nanotime()"),
+		change("timer.maybeAdd", "foxTieBreak()", "cheaprand()"),
+	}},
+	{"runtime/netpoll.go", []edit{
+		change("netpollready", "if !foxPolled(rg) { $ }", "toRun.push(rg)"),
+		change("netpollready", "if !foxPolled(wg) { $ }", "toRun.push(wg)"),
+		change("poll_runtime_pollSetDeadline", "foxNanotime()", "nanotime()"),
+	}},
+	{"runtime/mgc.go", []edit{
+		first("gcBgMarkStartWorkers", "defer foxNatively()()"),
+		first("GC", `if foxOn { foxAnnounce(foxOpCollect, 0, "runtime.GC()", nil, nil) }`),
+	}},
+	{"runtime/panic.go", []edit{
+		change("gopanic", "foxPanic(p.arg); $", "fatalpanic(&p)"),
+	}},
+	{"runtime/sigqueue.go", []edit{
+		first("signal_enable", "foxWorld.signals = true"),
+	}},
+	{"runtime/traceback.go", []edit{
+		change("tracebacksomeothers", "$ || gp.fox.hidden && level < 2", "!showf(gp)"),
+	}},
+	{"sync/pool.go", []edit{
+		field("Pool", "fox foxPool"),
+		first("Pool.Put", "if p.foxPut(x) { return }"),
+		first("Pool.Get", "if x, ok := p.foxGet(); ok { return x }"),
+	}},
+	{"os/exec.go", []edit{
+		first("StartProcess", "attr = foxStarting(name, attr)"),
+	}},
+	{"net/sock_posix.go", []edit{
+		first("netFD.dial", "foxPort(raddr, false)"),
+		first("netFD.listenStream", "defer func() { foxPort(fd.laddr, true) }()"),
+		first("netFD.listenDatagram", "defer func() { foxPort(fd.laddr, true) }()"),
+	}},
+	{"testing/testing.go", []edit{
+		field("common", "fox foxCommon"),
+		change("M.Run", "if foxServe(m) { m.exitCode = 0; return }; $", "parseCpuList()"),
+		change("M.Run", "foxRunTests(m, deadline, func() (bool, bool) { return $ })",
+			"runTests(m.deps.ModulePath(), m.deps.ImportPath(), m.deps.MatchString, m.tests, deadline)"),
+		change("tRunner", "foxBegin(t); $", "fn(t)"),
+		change("tRunner", "foxFail(&t.common, true); $", "t.Fail()"),
+		first("common.Fail", "foxFail(c, false)"),
+		first("common.log", "foxLog(s)"),
+	}},
+	{"testing/allocs.go", []edit{
+		first("AllocsPerRun", "defer foxUncounted()()"),
+	}},
+	{"testing/benchmark.go", []edit{
+		first("Benchmark", "foxBenchmark()"),
+	}},
+}

@@ -1,0 +1,155 @@
+// Package artifact turns a failure into what the user gets: a report, a replay
+// file and a page. It also finds the findings that were saved earlier.
+package artifact
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/config"
+	"github.com/foxgo/foxgo/internal/engine/report"
+)
+
+// A Context is what the findings of one test binary have in common.
+type Context struct {
+	config.Settings
+	Package   string
+	Dir       string // the package's
+	Run, Skip string
+	Flags     []string
+	Epoch     time.Time
+}
+
+// savedDir is where --save keeps findings, below the package's directory.
+var savedDir = filepath.Join("testdata", "foxgo")
+
+// Record returns the replay file's content for a failure of the named test.
+func (c *Context) Record(test string, f api.Failure) report.Record {
+	r := report.Record{
+		Package: c.Package, Test: test, Skip: c.Skip, Flags: c.Flags, Seed: c.Seed,
+		Epoch: c.Epoch, Stall: c.Stall, Leaks: c.Leaks, Failure: f,
+	}
+	if strings.Contains(c.Run, "/") {
+		r.Run = c.Run
+	}
+	return r
+}
+
+// Adopt takes the settings under which a record was made.
+func (c *Context) Adopt(r *report.Record) {
+	c.Run, c.Skip, c.Seed, c.Epoch, c.Stall, c.Leaks = r.Run, r.Skip, r.Seed, r.Epoch, r.Stall, r.Leaks
+}
+
+// Publish completes f, whose goroutines and events are filled in, from the
+// record. It writes the files, and returns the report and its short form. A
+// file that cannot be written becomes a note: the finding matters more.
+func (c *Context) Publish(f *report.Finding, r *report.Record) (string, config.Finding) {
+	f.Package, f.Seed = r.Package, r.Seed
+	f.Kind, f.Message, f.Execution, f.Preemptions = r.Failure.Kind, r.Failure.Message, r.Failure.Execution, r.Failure.Preemptions
+	if f.Test == "" {
+		f.Test = r.Test
+	}
+	write := func(what, dir, name string, content []byte) string {
+		path := filepath.Join(dir, name)
+		if err := writeFile(path, content); err != nil {
+			f.Notes = append(f.Notes, fmt.Sprintf("The %s could not be written: %v.", what, err))
+			return ""
+		}
+		return path
+	}
+
+	name, file := r.FileName(), c.Replay
+	if file == "" {
+		file = write("replay file", c.Artifacts, name, r.Encode())
+	}
+	if c.Save && !c.alreadySaved(r) {
+		if path := write("saved finding", filepath.Join(c.Dir, savedDir), name, r.Encode()); path != "" {
+			f.Notes = append(f.Notes, "Saved as "+filepath.Join(savedDir, name)+"; later runs try it first.")
+		}
+	}
+	if file != "" {
+		f.Replay = "foxgo replay " + quote(file)
+	}
+	if c.HTML != "" {
+		if path := write("page", c.HTML, strings.TrimSuffix(name, ".json")+".html", f.HTML()); path != "" {
+			f.Notes = append(f.Notes, "Page: "+path)
+		}
+	}
+	place := f.Place()
+	short := config.Finding{Kind: f.Kind, Message: f.Message, File: place.File, Line: place.Line, Replay: file}
+	return f.Text(report.Style{Width: c.Width, Color: c.Color, Dir: c.Dir}), short
+}
+
+// alreadySaved reports whether a saved finding has the record's failure and schedule.
+func (c *Context) alreadySaved(r *report.Record) bool {
+	saved, _ := c.Saved()
+	for _, s := range saved {
+		a, b := s.Failure, r.Failure
+		if s.Test == r.Test && a.Kind == b.Kind && a.Key == b.Key && fmt.Sprint(a.Schedule) == fmt.Sprint(b.Schedule) {
+			return true
+		}
+	}
+	return false
+}
+
+// writeFile never leaves half a file.
+func writeFile(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	temp := fmt.Sprintf("%s.%d.tmp", path, os.Getpid())
+	err := os.WriteFile(temp, content, 0o666)
+	if err == nil {
+		err = os.Rename(temp, path)
+	}
+	if err != nil {
+		_ = os.Remove(temp)
+	}
+	return err
+}
+
+// quote makes a path one word for a shell.
+func quote(path string) string {
+	switch {
+	case !strings.ContainsAny(path, " \t\n'\"$&;|<>()[]{}*?!#~`"):
+		return path
+	case os.PathSeparator == '\\':
+		return `"` + path + `"`
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}
+
+// A File is a record and where it is.
+type File struct {
+	report.Record
+	Path string
+}
+
+// Saved returns the findings saved in the package, in the order of their names.
+func (c *Context) Saved() ([]File, error) {
+	dir := filepath.Join(c.Dir, savedDir)
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if info, statErr := os.Stat(dir); statErr == nil && info.IsDir() {
+			return nil, fmt.Errorf("cannot read the saved findings: %w", err)
+		}
+	}
+	var files []File
+	for _, entry := range entries {
+		if name := entry.Name(); strings.HasSuffix(name, ".json") && !strings.HasPrefix(name, ".") {
+			path := filepath.Join(dir, name)
+			r, err := report.ReadFile(path)
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, File{r, path})
+		}
+	}
+	return files, nil
+}

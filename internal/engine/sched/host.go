@@ -1,0 +1,127 @@
+package sched
+
+import "unsafe"
+
+// These are implemented, and described, in the files that the overlay adds to
+// package runtime. Without the overlay nothing calls them.
+
+type goroutine = unsafe.Pointer
+
+//go:linkname hostBoot runtime.foxBoot
+var hostBoot = boot
+
+//go:linkname hostStart runtime.foxStart
+func hostStart(
+	main *Task,
+	drive func(wait string),
+	yield func(*Task, Op, uint32, string, unsafe.Pointer, unsafe.Pointer) goroutine,
+	exit func(*Task) goroutine,
+	panicked func(*Task, any) bool,
+	touch func(*Task, unsafe.Pointer),
+	choose func(*Task, int, int) int,
+)
+
+//go:linkname hostNextNews runtime.foxNextNews
+func hostNextNews() (g goroutine, task, parent *Task)
+
+//go:linkname hostBind runtime.foxBind
+func hostBind(g goroutine, task *Task, seed uint64)
+
+//go:linkname hostHide runtime.foxHide
+func hostHide(g goroutine, hidden bool)
+
+//go:linkname hostSpawn runtime.foxSpawn
+func hostSpawn(f func(), epoch uint32)
+
+//go:linkname hostResume runtime.foxResume
+func hostResume(next goroutine) (wait string)
+
+//go:linkname hostEnter runtime.foxEnterTask
+func hostEnter() *Task
+
+//go:linkname hostLeave runtime.foxLeave
+func hostLeave(next goroutine)
+
+//go:linkname hostDriver runtime.foxDriverG
+func hostDriver() goroutine
+
+//go:linkname hostTake runtime.foxTake
+func hostTake() (outer goroutine, epoch uint32)
+
+//go:linkname hostRelease runtime.foxRelease
+func hostRelease(outer goroutine, epoch uint32)
+
+//go:linkname hostJoin runtime.foxJoin
+func hostJoin()
+
+//go:linkname hostRaces runtime.foxRaces
+func hostRaces() int
+
+//go:linkname hostTookChance runtime.foxTookChance
+func hostTookChance() bool
+
+//go:linkname hostTimers runtime.foxTimers
+func hostTimers(within int64, awaited bool) (first, last, oldest int64)
+
+//go:linkname hostFire runtime.foxFire
+func hostFire() (fired bool, setBy *Task, delay int64)
+
+//go:linkname hostRestart runtime.foxRestart
+func hostRestart(now int64, forget uint32)
+
+//go:linkname hostAdvance runtime.foxAdvance
+func hostAdvance(d int64) (now int64)
+
+//go:linkname hostAwait runtime.foxAwait
+func hostAwait(ns int64) (woken bool, outsider uintptr)
+
+//go:linkname hostOutside runtime.foxOutside
+func hostOutside() (posted, away, open, signals, finalizing bool)
+
+//go:linkname hostStack runtime.foxStack
+func hostStack(g goroutine, pcs []uintptr) int
+
+//go:linkname hostOrigin runtime.foxOrigin
+func hostOrigin(g goroutine) (statement, function uintptr)
+
+//go:linkname hostAnnounce runtime.foxAnnounce
+func hostAnnounce(op Op, site uint32, text string, addr, typ unsafe.Pointer)
+
+//go:linkname hostWantSteps runtime.foxWantSteps
+func hostWantSteps(on bool)
+
+// Hide leaves the calling goroutine out of goroutine dumps, in which tests look for leaks.
+//
+//go:linkname Hide runtime.foxHideSelf
+func Hide()
+
+// Controlled reports whether the caller runs under the scheduler.
+//
+//go:linkname Controlled runtime.foxControlled
+func Controlled() bool
+
+// Quiet adds delta to the caller's count of reasons to ignore its yields.
+//
+//go:linkname Quiet runtime.foxQuiet
+func Quiet(delta int32)
+
+// SetWall makes the virtual clock show so many nanoseconds since 1970.
+//
+//go:linkname SetWall runtime.foxSetWall
+func SetWall(unix int64)
+
+// Offer makes the engine available to foxgo's library packages.
+//
+//go:linkname Offer runtime.foxSetOffer
+func Offer(version int, engine any)
+
+// Peek copies n bytes of the user's memory without the race detector's knowledge.
+//
+//go:linkname Peek runtime.foxPeek
+//go:noescape
+func Peek(dst, src unsafe.Pointer, n uintptr)
+
+// RealTime returns nanoseconds of real time since an arbitrary start.
+//
+//go:linkname RealTime runtime.nanotime
+func RealTime() int64

@@ -1,0 +1,227 @@
+package sched
+
+// A Task is a controlled goroutine.
+type Task struct {
+	g goroutine // first, because the runtime updates it when a coroutine takes over
+
+	// ID is the same in every execution in which the goroutine has the same
+	// ancestry: it is a hash of the parent's, a site and a count.
+	ID      uint32
+	Index   int    // in Execution.Tasks
+	Parent  *Task  // nil for the first of an execution
+	Origin  uint32 // the site of the parent's last yield before it started
+	Label   string
+	Planned bool // it was started by Go
+	Older   bool // it was started before this execution, and joined it
+	State   State
+	Wait    string // what it waits for, or last waited for
+
+	// Access is what the task does when it next runs. If Resuming, it has
+	// begun that operation, was blocked in it, and now completes it.
+	Access
+	Resuming bool
+
+	// The task's position.
+	Mark  uint32
+	Steps int
+
+	// Priority is for the strategy. It is 0 when the task enters an execution.
+	Priority uint64
+
+	exec      *Execution // that it takes part in, if epoch is that execution's
+	epoch     uint32
+	forgotten bool // its timers were dropped
+	inIO      bool // it counts among world.ioWaiters
+	test      bool // it runs a test's function, and so joins no other execution
+	offspring offspring
+	logged    string // the last that it wrote to a test's log
+	selects   int
+	child     identity // of the next goroutine that it starts
+	spin      spin
+	lastTick  int // the value of Execution.ticks when it last ran
+}
+
+// An identity is the ID and Label that a goroutine is to have.
+type identity struct {
+	id    uint32
+	label string
+}
+
+// A State says whether a Task can run.
+type State uint8
+
+// The states.
+const (
+	Ready State = iota
+	Blocked
+	Done
+	Panicked
+	taking // it waits in Take, or drives another execution
+)
+
+// ClockID is the ID of the task that stands for the next timer.
+const ClockID = 1
+
+// RunsTest reports whether t runs the function of a test, which its Label names.
+func (t *Task) RunsTest() bool { return t.test }
+
+// Stack fills pcs with the return addresses of a task that is neither running
+// nor done, and returns their number.
+func (t *Task) Stack(pcs []uintptr) int { return hostStack(t.g, pcs) }
+
+// GoStatement returns an address in the statement that started a task that is
+// not done, and the address at which its function begins.
+func (t *Task) GoStatement() (statement, function uintptr) { return hostOrigin(t.g) }
+
+// Mix scrambles the bits of z. It is the finaliser of SplitMix64.
+func Mix(z uint64) uint64 {
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
+}
+
+// derive returns an ID made from another. The top bit keeps it clear of the
+// clock's, and of those that the harness picks.
+func derive(id, n uint32) uint32 { return uint32(Mix(uint64(id)<<32|uint64(n))) | 1<<31 }
+
+// Sites from which IDs are derived, apart from real ones.
+const (
+	byTimer    = 1
+	leftBehind = 2
+)
+
+// offspring counts the goroutines that a task has started. Counting by site
+// keeps a goroutine's ID when another, such as a worker started on first use,
+// is there only in some executions.
+type offspring struct {
+	epoch  uint32
+	sites  [4]uint32
+	counts [5]uint32 // the last is for all further sites
+}
+
+func (o *offspring) count(epoch, site uint32) uint32 {
+	if o.epoch != epoch {
+		*o = offspring{epoch: epoch}
+	}
+	i := 0
+	for i < len(o.sites) && o.counts[i] != 0 && o.sites[i] != site {
+		i++
+	}
+	if i < len(o.sites) {
+		o.sites[i] = site
+	}
+	o.counts[i]++
+	return o.counts[i]
+}
+
+// collect admits the goroutines that have been started or woken.
+func (e *Execution) collect() {
+	for {
+		g, t, parent := hostNextNews()
+		switch {
+		case g == nil:
+			return
+		case t == nil:
+			e.born(g, parent)
+		default:
+			e.woken(t)
+		}
+	}
+}
+
+func (e *Execution) born(g goroutine, parent *Task) {
+	t := e.newTask()
+	t.g, t.Parent, t.Op = g, parent, OpAny
+	if parent == nil {
+		t.ID, t.Op = derive(e.depth, uint32(len(e.Tasks))), OpStart
+	} else {
+		e.name(t, parent)
+	}
+	e.admit(t)
+	e.notify(Born, t)
+}
+
+func (e *Execution) newTask() *Task {
+	if len(e.spare) == 0 {
+		e.spare = make([]Task, 4)
+	}
+	t := &e.spare[0]
+	e.spare = e.spare[1:]
+	return t
+}
+
+func (e *Execution) name(t, parent *Task) {
+	id, site := parent.ID+parent.Mark, parent.Site
+	switch {
+	case e.firing:
+		site, t.Label = byTimer, "timer"
+		if parent.epoch != e.epoch {
+			site = leftBehind
+		}
+	case parent.child.id != 0:
+		t.ID, t.Label, t.Op, t.Planned = parent.child.id, parent.child.label, OpStart, true
+		parent.child = identity{}
+		return
+	case parent.Op == OpGo || parent.Op == OpGroupGo:
+		t.Op = OpStart
+	}
+	t.ID, t.Origin = derive(derive(id, site), parent.offspring.count(e.epoch, site)), site
+}
+
+func (e *Execution) woken(t *Task) {
+	e.world.stopWaiting(t)
+	t.State = Ready
+	switch {
+	case t.exec == e && t.epoch == e.epoch:
+		e.enqueue(t)
+	case t.test && t.exec.suspended && t.epoch == t.exec.epoch:
+		return // it runs when its own execution goes on
+	default:
+		e.join(t)
+	}
+	e.notify(Woken, t)
+}
+
+// join admits a goroutine that is older than the execution.
+func (e *Execution) join(t *Task) {
+	if !t.Older { // or it would share its ID with its like in this execution
+		t.ID = derive(t.ID, leftBehind)
+	}
+	for i := 0; i < len(e.Tasks); i++ {
+		if e.Tasks[i].ID == t.ID {
+			t.ID, i = derive(t.ID, leftBehind), -1
+		}
+	}
+	t.Older, t.Mark, t.Steps, t.Priority, t.selects, t.spin = true, 0, 0, 0, 0, spin{}
+	hostHide(t.g, false)
+	e.admit(t)
+	e.notify(Joined, t)
+}
+
+func (e *Execution) admit(t *Task) {
+	t.exec, t.epoch, t.Index, t.lastTick = e, e.epoch, len(e.Tasks), 0
+	e.Tasks = append(e.Tasks, t)
+	e.reseed(t)
+	e.enqueue(t)
+}
+
+func (e *Execution) reseed(t *Task) {
+	hostBind(t.g, t, Mix(e.Seed^(uint64(t.ID)<<32|uint64(t.Mark))))
+}
+
+func (e *Execution) enqueue(t *Task) {
+	e.Ready = append(e.Ready, t)
+	e.newest = t
+}
+
+func (e *Execution) dequeue(t *Task) {
+	for i, r := range e.Ready {
+		if r == t {
+			e.Ready = e.Ready[:i+copy(e.Ready[i:], e.Ready[i+1:])]
+			break
+		}
+	}
+	if e.newest == t {
+		e.newest = nil
+	}
+}

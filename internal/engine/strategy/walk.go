@@ -1,0 +1,16 @@
+package strategy
+
+import "github.com/foxgo/foxgo/internal/engine/sched"
+
+// walk is a random walk. It reconsiders at one decision in every stride.
+type walk struct {
+	random
+	stride int
+}
+
+func (w *walk) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
+	if w.skips(cur) || cur != nil && w.below(w.stride) != 0 {
+		return cur
+	}
+	return e.Ready[w.below(len(e.Ready))]
+}
