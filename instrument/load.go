@@ -132,7 +132,7 @@ func (j *job) list(ctx context.Context) ([]*packages.Package, error) {
 	if len(roots) == 0 {
 		return nil, fmt.Errorf("%s matches no packages in %s", strings.Join(j.Patterns, " "), j.Dir)
 	}
-	if len(j.Patterns) > 1 {
+	if len(j.Patterns) > 1 && strings.Contains(strings.Join(j.Patterns, " "), "...") {
 		// Among several patterns, the go command only warns of one that matches nothing.
 		out, err := j.goCommand(ctx, slices.Concat([]string{"list", "-e", "-find", `-f={{range .Match}}{{println .}}{{end}}`}, j.listFlags(), []string{"--"}, j.Patterns)...)
 		if err != nil {

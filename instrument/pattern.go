@@ -14,8 +14,9 @@ import (
 // A pattern is one item of --deps or --exclude.
 type pattern struct {
 	given string
-	text  string         // given, with an import path in place of a directory, so that it holds anywhere
-	re    *regexp.Regexp // nil for a pattern of files
+	text  string // given, with an import path in place of a directory, so that it holds anywhere
+	re    *regexp.Regexp
+	files bool // it may match files too; an import path can end in ".go" as well
 }
 
 func (j *job) parsePatterns(flag string, items []string, mains []*packages.Module) ([]*pattern, error) {
@@ -30,12 +31,9 @@ func (j *job) parsePatterns(flag string, items []string, mains []*packages.Modul
 				return nil, fmt.Errorf("%s %s is outside the main module; give an import path", flag, given)
 			}
 		}
-		if flag == "--exclude" && strings.HasSuffix(p.text, ".go") {
-			if _, err := path.Match(p.text, ""); err != nil {
-				return nil, fmt.Errorf("%s %s: %w", flag, given, err)
-			}
-		} else {
-			p.re = packageRegexp(p.text)
+		p.re, p.files = packageRegexp(p.text), flag == "--exclude" && strings.HasSuffix(p.text, ".go")
+		if _, err := path.Match(p.text, ""); p.files && err != nil {
+			return nil, fmt.Errorf("%s %s: %w", flag, given, err)
 		}
 		all = append(all, p)
 	}
@@ -66,14 +64,12 @@ func packageRegexp(text string) *regexp.Regexp {
 	return regexp.MustCompile("^" + expr + "$")
 }
 
-func (p *pattern) matchesPackage(pkgPath string) bool {
-	return p.re != nil && p.re.MatchString(pkgPath)
-}
+func (p *pattern) matchesPackage(pkgPath string) bool { return p.re.MatchString(pkgPath) }
 
 // matchesFile compares a pattern of files with the end of "import/path/name.go",
 // element by element.
 func (p *pattern) matchesFile(pkgPath, name string) bool {
-	if p.re != nil {
+	if !p.files {
 		return false
 	}
 	elems := strings.Split(pkgPath+"/"+name, "/")

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -133,11 +134,19 @@ func (r *Request) summarise(all []config.Status) error {
 	if r.goFlags().Bool("json") {
 		w = r.Stderr
 	}
-	text := config.Summary(all)
+	var text string
 	if os.Getenv("GITHUB_ACTIONS") == "true" {
-		text = annotations(all, os.Getenv("GITHUB_WORKSPACE")) + text
+		text = annotations(all, os.Getenv("GITHUB_WORKSPACE"))
 	}
-	_, err := io.WriteString(w, text)
+	here, _ := os.Getwd()
+	for _, s := range all {
+		for _, t := range s.Tests {
+			for i, f := range t.Findings {
+				t.Findings[i].File = cmp.Or(relative(here, f.File), f.File)
+			}
+		}
+	}
+	_, err := io.WriteString(w, text+config.Summary(all))
 	return err
 }
 

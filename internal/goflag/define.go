@@ -25,8 +25,8 @@ var selecting = []spec{
 	{"cover", "", ""}, {"covermode", "mode", ""}, {"coverpkg", "patterns", ""}, {"coverprofile", "file", ""},
 }
 
-// testing are the other flags of go test.
-var testing = []spec{
+// running are the other flags of go test.
+var running = []spec{
 	{"run", "regexp", "run only the tests that match"},
 	{"skip", "regexp", "leave out the tests that match"},
 	{"json", "", "print go test's JSON stream; the summary goes to stderr"},
@@ -52,7 +52,7 @@ var testing = []spec{
 func DefineBuild(fs *pflag.FlagSet, list *List) { define(fs, selecting, list) }
 
 // DefineTest does the same for the other flags of go test, -v and -C aside.
-func DefineTest(fs *pflag.FlagSet, list *List) { define(fs, testing, list) }
+func DefineTest(fs *pflag.FlagSet, list *List) { define(fs, running, list) }
 
 func define(fs *pflag.FlagSet, specs []spec, list *List) {
 	for _, s := range specs {

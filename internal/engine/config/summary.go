@@ -36,7 +36,7 @@ func Summary(all []Status) string {
 				explored++
 			}
 			for _, f := range t.Findings {
-				details = append(details, "finding: "+name+": "+f.Headline())
+				details = append(details, "finding: "+f.place()+name+": "+f.headline())
 			}
 			if t.Failed && len(t.Findings) == 0 {
 				failed++
@@ -71,8 +71,16 @@ func Summary(all []Status) string {
 	return strings.Join(append([]string{head}, details...), "\n    ") + "\n"
 }
 
-// Headline returns the finding's kind and the start of its message, on one line.
-func (f Finding) Headline() string {
+// place is in the form that editors follow, and that docs/editors.md matches.
+func (f Finding) place() string {
+	if f.File == "" {
+		return ""
+	}
+	return f.File + ":" + strconv.Itoa(f.Line) + ": "
+}
+
+// headline returns the finding's kind and the start of its message, on one line.
+func (f Finding) headline() string {
 	message := firstLine(f.Message)
 	switch {
 	case message == "":
