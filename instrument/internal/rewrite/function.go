@@ -1,0 +1,72 @@
+package rewrite
+
+import (
+	"go/ast"
+)
+
+// A function is the state of the rewriting of one function's body.
+type function struct {
+	effects []ast.Node
+	temps   int     // how many temporaries have been named
+	refs    []*code // the references to declare at the top of the frame
+	results bool    // a named result is shared
+	loops   []*loop // the enclosing loops, innermost last
+	labels  map[string][]ast.Stmt
+}
+
+func (r *rewriter) funcLit(lit *ast.FuncLit) *code {
+	if r.literals[lit] == nil { // each attempt at a statement asks again
+		var first *code
+		if r.callbacks[lit] {
+			// The caller goes on from where the literal returns, without a yield.
+			first = format("defer $", r.yield("Any", "return"))
+		}
+		r.literals[lit] = splice(lit, r.function(lit.Type, lit.Body, first))
+	}
+	return r.literals[lit]
+}
+
+// function rewrites a function's body. first is a statement to begin with, or nil.
+func (r *rewriter) function(signature *ast.FuncType, body *ast.BlockStmt, first *code) *code {
+	fn, st := r.fn, r.st
+	defer func() { r.fn, r.st = fn, st }()
+	r.fn, r.st = &function{effects: r.effects(body), labels: map[string][]ast.Stmt{}}, nil
+
+	var prologue []*code
+	if first != nil {
+		prologue = append(prologue, first)
+	}
+	// The results are read for the caller after the deferred calls have run.
+	var shared []*ast.Ident
+	for _, name := range names(signature.Results) {
+		if v := r.variable(name); v != nil && r.shared(v) {
+			shared = append(shared, name)
+		}
+	}
+	if r.fn.results = len(shared) > 0; r.fn.results {
+		yield := r.yield("Any", "return")
+		if name := shared[0].Name; len(shared) == 1 {
+			yield = format("@.FoxAt(@.FoxRead, &$, $)", literal(name), r.label("Read", name))
+		}
+		prologue = append(prologue, format("defer $", yield))
+	}
+	stmts := r.stmts(body.List)
+	return r.body(body, append(prologue, r.takeRefs()...), stmts)
+}
+
+// takeRefs returns the declaration of the references so far, if there are any.
+func (r *rewriter) takeRefs() []*code {
+	refs := r.fn.refs
+	if r.fn.refs = nil; len(refs) == 0 {
+		return nil
+	}
+	return []*code{format("var $ @.FoxRef", list(refs, ", "))}
+}
+
+// body returns a block that begins with the statements in prologue.
+func (r *rewriter) body(b *ast.BlockStmt, prologue, stmts []*code) *code {
+	if len(prologue) > 0 {
+		stmts = append([]*code{format(" $;", list(prologue, "; ")).at(b.Lbrace + 1)}, stmts...)
+	}
+	return splice(b, stmts...)
+}
