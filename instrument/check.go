@@ -45,6 +45,8 @@ type checked struct {
 	syntax map[string]*ast.File // of the files to rewrite
 	errors []error              // in those files
 	cgo    bool
+
+	yieldless []string // as in facts
 }
 
 // check type-checks the declarations of n, and the bodies in the files own.
@@ -53,7 +55,7 @@ func (j *job) check(fset *token.FileSet, n *node, own []string) (*checked, error
 	c := &checked{syntax: map[string]*ast.File{}}
 	var files []*ast.File
 	for _, path := range n.GoFiles {
-		f, err := j.parse(fset, path, slices.Contains(own, path), c)
+		f, err := j.parse(fset, n, path, slices.Contains(own, path), c)
 		if err != nil {
 			return nil, err
 		}
@@ -87,7 +89,7 @@ func (j *job) check(fset *token.FileSet, n *node, own []string) (*checked, error
 	return c, nil
 }
 
-func (j *job) parse(fset *token.FileSet, path string, own bool, c *checked) (*ast.File, error) {
+func (j *job) parse(fset *token.FileSet, n *node, path string, own bool, c *checked) (*ast.File, error) {
 	src := j.source.read(path)
 	if src.err != nil {
 		return nil, src.err
@@ -97,11 +99,18 @@ func (j *job) parse(fset *token.FileSet, path string, own bool, c *checked) (*as
 		if err := rewrite.CheckSource(path, src.data); err != nil {
 			return nil, err
 		}
-		mode |= parser.ParseComments
 	} else {
 		mode |= parser.AllErrors // or the parser gives up on a newer standard library
 	}
+	if n.chosen {
+		mode |= parser.ParseComments
+	}
 	f, err := parser.ParseFile(fset, path, src.data, mode)
+	if n.whole {
+		for _, decl := range rewrite.Yieldless(f) {
+			c.yieldless = append(c.yieldless, decl.Name.Name)
+		}
+	}
 	c.cgo = c.cgo || importsC(f)
 	if own {
 		c.syntax[path] = f

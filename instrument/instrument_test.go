@@ -88,6 +88,22 @@ func TestAnEditRedoesWhatItMayChange(t *testing.T) {
 	}
 }
 
+func TestCallerKnowsOfAnAtomicFunction(t *testing.T) {
+	opts := Options{Cache: t.TempDir(), Dir: t.TempDir(), Patterns: []string{"./top"}}
+	var callers [2][]byte
+	for i, directive := range []string{"", "//foxgo:atomic\n"} {
+		writeFiles(t, opts.Dir, map[string]string{
+			"go.mod":     "module m\ngo 1.26\n",
+			"low/low.go": "package low\nvar n int\n" + directive + "func F() { n++ }\n",
+			"top/top.go": "package top\nimport \"m/low\"\nfunc F() { low.F() }\n",
+		})
+		callers[i], _ = os.ReadFile(overlayOf(t, opts)["top/top.go"])
+	}
+	if string(callers[0]) == string(callers[1]) {
+		t.Errorf("the call is not announced:\n%s", callers[1])
+	}
+}
+
 func TestPatterns(t *testing.T) {
 	for _, c := range []struct {
 		pattern, pkg, file string

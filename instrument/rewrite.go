@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
+	"go/types"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -24,6 +25,9 @@ type facts struct {
 	Surface cache.Key
 	Cgo     bool // it, or a package below it outside the standard library, imports "C"
 	Notes   []string
+	// Yieldless names the functions that lack yields although their files have
+	// them. A method that only shares such a name costs its callers a spare yield.
+	Yieldless []string
 }
 
 // rewriteAll gives a cache entry to each node with files to rewrite, and to all
@@ -110,6 +114,7 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 		return err
 	}
 	n.typesOnce.Do(func() { n.types = c.types })
+	n.facts.Yieldless = c.yieldless
 	n.facts.Cgo = c.cgo && !n.standard() || slices.ContainsFunc(n.imports, func(dep *node) bool { return dep.facts.Cgo })
 	if len(c.errors) > 0 {
 		// Without C's declarations, errors are to be expected; the compiler knows better.
@@ -122,7 +127,7 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 		return err
 	}
 
-	surface := cache.NewHash(n.PkgPath, strconv.FormatBool(n.whole), strconv.FormatBool(n.facts.Cgo))
+	surface := cache.NewHash(n.PkgPath, strconv.FormatBool(n.whole), strconv.FormatBool(n.facts.Cgo)).Add(c.yieldless...)
 	if data := export(c.types); data != nil {
 		files[exportFile] = data
 		surface.Bytes(data)
@@ -166,15 +171,22 @@ func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string
 	if len(n.own) == 0 {
 		return files, nil
 	}
-	whole := map[string]bool{}
+	whole := map[string]*node{}
 	for _, dep := range closure((*node).standard, n) {
-		whole[dep.PkgPath] = dep.whole
+		if dep.whole {
+			whole[dep.PkgPath] = dep
+		}
+	}
+	yieldless := func(f *types.Func) bool {
+		dep := whole[f.Pkg().Path()]
+		return dep != nil && slices.Contains(dep.facts.Yieldless, f.Name())
 	}
 	for _, path := range n.own {
 		out, err := rewrite.File(rewrite.Input{
 			Fset: fset, File: c.syntax[path], Src: j.source.read(path).data, Path: path,
 			Pkg: c.types, Info: c.info, GoVersion: goVersion(n),
-			Instrumented: func(pkgPath string) bool { return whole[pkgPath] },
+			Instrumented: func(pkgPath string) bool { return whole[pkgPath] != nil },
+			Yieldless:    yieldless,
 		})
 		if err != nil {
 			return nil, err
