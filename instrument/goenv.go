@@ -1,7 +1,6 @@
 package instrument
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -52,13 +51,14 @@ func (j *job) flags() goflag.List { return slices.Concat(goflag.Split(j.env.GOFL
 func (j *job) goCommand(ctx context.Context, args ...string) ([]byte, error) {
 	cmd := exec.CommandContext(ctx, "go", args...)
 	cmd.Dir = j.Dir
+	var stderr strings.Builder // Output would keep only the ends of a long complaint
+	cmd.Stderr = &stderr
 	out, err := cmd.Output()
-	var exit *exec.ExitError
 	switch {
 	case ctx.Err() != nil:
 		return nil, context.Cause(ctx)
-	case errors.As(err, &exit) && len(exit.Stderr) > 0:
-		return nil, errors.New(string(bytes.TrimSpace(exit.Stderr)))
+	case err != nil && stderr.Len() > 0:
+		return nil, errors.New(strings.TrimSpace(stderr.String()))
 	case err != nil:
 		return nil, fmt.Errorf("cannot run the go command: %w", err)
 	}
@@ -66,12 +66,17 @@ func (j *job) goCommand(ctx context.Context, args ...string) ([]byte, error) {
 }
 
 // compile returns what the go command has against the packages or their tests.
-func (j *job) compile(ctx context.Context, patterns []string) error {
-	_, err := j.goCommand(ctx, slices.Concat([]string{"list", "-deps", "-test", "-export", `-f={{""}}`}, j.listFlags(), []string{"--"}, patterns)...)
-	if err != nil && ctx.Err() == nil {
-		return fmt.Errorf("the packages do not build:\n%w", err)
-	}
-	return err
+func (j *job) compile(ctx context.Context) error {
+	j.compileOnce.Do(func() {
+		if _, j.compileErr = j.goList(ctx, "-deps", "-test", "-export", `-f={{""}}`); j.compileErr != nil && ctx.Err() == nil {
+			j.compileErr = fmt.Errorf("the packages do not build:\n%w", j.compileErr)
+		}
+	})
+	return j.compileErr
+}
+
+func (j *job) goList(ctx context.Context, flags ...string) ([]byte, error) {
+	return j.goCommand(ctx, slices.Concat([]string{"list"}, flags, j.listFlags(), []string{"--"}, j.Patterns)...)
 }
 
 // listFlags returns the build flags for looking at the code without yields.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"io"
 	"path/filepath"
+	"sync"
 
 	"github.com/foxgo/foxgo/instrument/internal/cache"
 )
@@ -54,6 +55,9 @@ type job struct {
 	source  *source
 	result  Overlay
 
+	compileOnce sync.Once
+	compileErr  error
+
 	replace map[string]string // the overlay so far
 	links   map[string]link   // by the directory in the module cache
 }
@@ -75,10 +79,14 @@ func Make(ctx context.Context, opts Options) (*Overlay, error) {
 	if err := j.rewriteAll(ctx, g); err != nil {
 		return nil, err
 	}
-	for _, add := range []func(*graph) error{j.addPackages, j.addManifests, j.addLinks} {
-		if err := add(g); err != nil {
-			return nil, err
-		}
+	if err := j.addPackages(g); err != nil {
+		return nil, err
+	}
+	if err := j.addManifests(g); err != nil {
+		return nil, err
+	}
+	if err := j.addLinks(); err != nil {
+		return nil, err
 	}
 	if err := j.write(); err != nil {
 		return nil, err

@@ -45,7 +45,7 @@ func (j *job) buildList() string {
 }
 
 // addLinks overlays go.mod, or go.work, with a replace line for each link.
-func (j *job) addLinks(*graph) error {
+func (j *job) addLinks() error {
 	if len(j.links) == 0 {
 		return nil
 	}

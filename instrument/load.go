@@ -127,14 +127,14 @@ func (j *job) list(ctx context.Context) ([]*packages.Package, error) {
 		}
 	}
 	if err != nil {
-		return nil, cmp.Or(j.compile(ctx, j.Patterns), err)
+		return nil, cmp.Or(j.compile(ctx), err)
 	}
 	if len(roots) == 0 {
 		return nil, fmt.Errorf("%s matches no packages in %s", strings.Join(j.Patterns, " "), j.Dir)
 	}
 	if len(j.Patterns) > 1 && strings.Contains(strings.Join(j.Patterns, " "), "...") {
 		// Among several patterns, the go command only warns of one that matches nothing.
-		out, err := j.goCommand(ctx, slices.Concat([]string{"list", "-e", "-find", `-f={{range .Match}}{{println .}}{{end}}`}, j.listFlags(), []string{"--"}, j.Patterns)...)
+		out, err := j.goList(ctx, "-e", "-find", "-f={{range .Match}}{{println .}}{{end}}")
 		if err != nil {
 			return nil, err
 		}

@@ -40,7 +40,6 @@ func (j *job) addManifests(g *graph) error {
 	settings := j.settingsFiles(g)
 	for _, t := range g.tests {
 		m := &fresh.Manifest{
-			Package:  t.path,
 			Platform: j.env.GOOS + "/" + j.env.GOARCH,
 			Flags:    g.flagsOf(t),
 			Dir:      j.Dir,

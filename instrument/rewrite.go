@@ -9,6 +9,7 @@ import (
 	"go/types"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"sync"
@@ -65,37 +66,23 @@ func (j *job) rewriteAll(ctx context.Context, g *graph) error {
 }
 
 // A typeError is a package that foxgo's type checker rejects.
-type typeError struct {
-	n     *node
-	first error
-}
-
-func (e *typeError) Error() string { return e.first.Error() }
+type typeError struct{ error }
 
 // explain returns the nodes' first error, in the compiler's words if it agrees.
 func (j *job) explain(ctx context.Context, nodes []*node) error {
-	var rejected []string
-	var first error
-	for _, n := range nodes {
-		e, ok := errors.AsType[*typeError](n.err)
-		switch {
-		case n.err != nil && !ok:
-			return n.err
-		case ok && e.n == n:
-			if rejected = append(rejected, n.path()); first == nil {
-				first = e
-			}
-		}
-	}
-	if first == nil {
+	i := slices.IndexFunc(nodes, func(n *node) bool { return n.err != nil })
+	if i < 0 {
 		return nil
 	}
-	// The tests of a package that is only imported are none of this run's business.
-	if err := j.compile(ctx, j.Patterns); err != nil {
+	n := nodes[i] // imports come first, so the error is its own
+	if _, ok := errors.AsType[typeError](n.err); !ok {
+		return n.err
+	}
+	if err := j.compile(ctx); err != nil {
 		return err
 	}
 	return fmt.Errorf("%w\n%s compiles this, but foxgo, which was built with %s, cannot read it; "+
-		"install foxgo again with that toolchain, or leave the package out with: --exclude %s", first, j.env.GOVERSION, runtime.Version(), rejected[0])
+		"install foxgo again with that toolchain, or leave the package out with: --exclude %s", n.err, j.env.GOVERSION, runtime.Version(), n.path())
 }
 
 // resolve finds or makes n's cache entry.
@@ -118,8 +105,8 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	n.facts.Cgo = c.cgo && !n.standard() || slices.ContainsFunc(n.imports, func(dep *node) bool { return dep.facts.Cgo })
 	if len(c.errors) > 0 {
 		// Without C's declarations, errors are to be expected; the compiler knows better.
-		if !n.facts.Cgo || j.compile(ctx, j.Patterns) != nil {
-			return &typeError{n, c.errors[0]}
+		if !n.facts.Cgo || j.compile(ctx) != nil {
+			return typeError{c.errors[0]}
 		}
 	}
 	files, err := j.rewriteFiles(fset, n, c)
@@ -182,7 +169,7 @@ func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string
 		return dep != nil && slices.Contains(dep.facts.Yieldless, f.Name())
 	}
 	for _, path := range n.own {
-		out, err := rewrite.File(rewrite.Input{
+		out, err := rewriteFile(rewrite.Input{
 			Fset: fset, File: c.syntax[path], Src: j.source.read(path).data, Path: path,
 			Pkg: c.types, Info: c.info, GoVersion: goVersion(n),
 			Instrumented: func(pkgPath string) bool { return whole[pkgPath] != nil },
@@ -197,4 +184,14 @@ func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string
 		}
 	}
 	return files, nil
+}
+
+// rewriteFile names the file, and a way round it, if the rewriter has a fault.
+func rewriteFile(in rewrite.Input) (out rewrite.Output, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%s: internal error: %v\n%s\nleave the file out with: --exclude %s", in.Path, r, debug.Stack(), filepath.Base(in.Path))
+		}
+	}()
+	return rewrite.File(in)
 }

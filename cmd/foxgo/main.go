@@ -19,7 +19,11 @@ import (
 )
 
 func main() {
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, _ := signal.NotifyContext(context.Background(), signals...)
 	root := newRoot(&command.Request{Stdout: os.Stdout, Stderr: os.Stderr})
 	args := os.Args[1:]
 	if cmd, _, err := root.Find(args); err == nil && !strings.HasPrefix(strings.Join(args, " "), cobra.ShellCompRequestCmd) {

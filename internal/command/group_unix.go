@@ -27,6 +27,7 @@ func runGroup(ctx context.Context, cmd *exec.Cmd) error {
 	if err := cmd.Start(); err != nil {
 		return err
 	}
+	defer guard(cmd.Process.Pid)()
 	send := func(s syscall.Signal) { _ = syscall.Kill(-cmd.Process.Pid, s) }
 	exited := make(chan error, 1)
 	go func() { exited <- cmd.Wait() }()
@@ -51,5 +52,19 @@ func runGroup(ctx context.Context, cmd *exec.Cmd) error {
 			}
 			return err
 		}
+	}
+}
+
+// guard arranges for a process group to be killed if foxgo dies with no chance
+// to end it. A shell in the group waits for the end of a pipe that foxgo holds.
+func guard(group int) (release func()) {
+	sh := exec.Command("/bin/sh", "-c", `trap "" INT QUIT TSTP HUP; read line; kill -KILL 0`)
+	sh.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: group}
+	if _, err := sh.StdinPipe(); err != nil || sh.Start() != nil {
+		return func() {}
+	}
+	return func() {
+		_ = sh.Process.Kill()
+		_ = sh.Wait()
 	}
 }

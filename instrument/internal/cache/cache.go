@@ -25,7 +25,7 @@ const (
 	stampFile = ".trimmed"
 
 	// Lifetime is how long an unused entry is kept.
-	Lifetime = 14 * day
+	Lifetime = 7 * day
 	day      = 24 * time.Hour
 )
 

@@ -10,7 +10,6 @@ import (
 // command that writes it also supplies the code that reads it, so its encoding
 // needs no version.
 type Manifest struct {
-	Package  string   // the package under test
 	Platform string   // GOOS/GOARCH
 	Flags    []string // the --deps and --exclude flags that give this binary its yields
 	Dir      string   // where the command was run
