@@ -7,7 +7,7 @@ import (
 
 // room returns the length in rows up to which a report takes events of a level.
 func (l level) room() int {
-	return [...]int{detail: 14, exchange: 24, cause: 44, essential: 72}[l]
+	return [...]int{detail: 9, exchange: 20, cause: 40, essential: 72}[l]
 }
 
 // repeats returns how often a report may already show a piece of code, in any
@@ -74,8 +74,8 @@ func (c *chooser) show(i int) {
 		c.calls[l.call] = true
 		c.rows++
 	}
-	if c.Events[i].Op == Select && l.next != none && c.Events[l.next].Op == Case {
-		c.show(l.next)
+	if c.Events[i].Op == Select && c.caseOf(i) != none {
+		c.show(c.caseOf(i))
 	}
 	if last := c.trace.turns[l.turn].last; !c.turns[l.turn] {
 		if c.turns[l.turn] = true; c.endsTurn(last) {
@@ -108,7 +108,7 @@ func (c *chooser) showOrigins() {
 				c.shown[timer] = true
 			}
 		}
-		if e.Op == Go && active[g] && c.turns[c.links[i].turn] && c.known(e.Other) && onShow[e.Other] {
+		if e.Op == Go && active[g] && c.turns[c.links[i].turn] && c.known(e.Other) && onShow[e.Other] && c.Goroutines[e.Other].Start.File != "" {
 			c.shown[i] = true
 		}
 		active[g] = active[g] || c.shown[i]

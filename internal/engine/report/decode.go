@@ -141,7 +141,6 @@ func decodeRecord(o *object) Record {
 		Skip:    optional[string](o, "skip"),
 		Flags:   optional[[]string](o, "flags"),
 		Seed:    o.seed("seed"),
-		Start:   o.duration("start"),
 		Stall:   o.duration("stall"),
 		Leaks:   need[string](o, "leaks"),
 		Failure: decodeFailure(o.child("failure")),

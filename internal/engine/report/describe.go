@@ -2,7 +2,9 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"strings"
+	"time"
 )
 
 // code returns the source text of event i.
@@ -10,17 +12,53 @@ func (t *trace) code(i int) string {
 	e := &t.Events[i]
 	code := t.src.statement(t.at(i))
 	// A deferred call runs at a return or a closing brace, which say nothing about it.
-	if code == "}" || code == "}()" || code == "})" || strings.HasPrefix(code, "return") && e.Op == Unlock {
+	if !isStatement(code) || strings.HasPrefix(code, "return") && (e.Op == Unlock || e.Op == RUnlock) {
 		code = ""
 	}
-	if e.Op == Fail || e.Op == Block || e.Op == Resume {
+	if e.Op == Fail || e.Op == Resume {
 		return code
 	}
 	return cmp.Or(code, brief(e.Text))
 }
 
-// effect says what event i did, in a few words. It leaves out what the code
-// beside it makes plain.
+// effects says what the events of one row did, in a few words. It leaves out
+// what the code beside them makes plain and, if terse, the receivers of fields.
+func (t *trace) effects(group []int, code string, terse bool) string {
+	var parts []string
+	several := slices.ContainsFunc(group, func(i int) bool { return t.Events[i].Shared && t.Events[i].Object != t.Events[group[0]].Object })
+	for n, i := range group {
+		e := &t.Events[i]
+		name, value := variable(e, code), brief(e.Value)
+		if !several && plain(name, code) {
+			name = ""
+		} else if field, _, _ := strings.Cut(name, "["); terse {
+			name = name[strings.LastIndexByte(field, '.')+1:]
+		}
+		if n > 0 && e.Object != "" && e.Object == t.Events[group[n-1]].Object {
+			name = ""
+			if _, after, ok := strings.Cut(value, " -> "); ok && t.Events[group[n-1]].Op == AtomicRead {
+				value = after
+			}
+		}
+		text := t.effect(i, code)
+		switch {
+		case e.Op == Read || e.Op == AtomicRead:
+			text = access("read", name, value)
+		case e.Op == AtomicWrite && !t.changes(i) && strings.Contains(e.Text, "CompareAndSwap"):
+			text = access("find", name, value) + ", no swap"
+		case e.Op == Write || e.Op == AtomicWrite:
+			text = access("write", name, value)
+		case e.Op == Resume && n < len(group)-1 && t.locks.retaken[i] == "":
+			text = ""
+		}
+		if text != "" {
+			parts = append(parts, text)
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// effect describes an event other than an access to a variable.
 func (t *trace) effect(i int, code string) string {
 	e := &t.Events[i]
 	value, object := brief(e.Value), brief(e.Object)
@@ -28,13 +66,6 @@ func (t *trace) effect(i int, code string) string {
 		return "" // the next row says what it waits for
 	}
 	switch e.Op {
-	case Read, AtomicRead:
-		return access("read", variable(e, code), value)
-	case Write, AtomicWrite:
-		if e.Op == AtomicWrite && !t.changes(i) {
-			return access("keep", variable(e, code), value)
-		}
-		return access("write", variable(e, code), value)
 	case Lock:
 		return onObject("lock", object, code, ".Lock()")
 	case Unlock:
@@ -46,6 +77,8 @@ func (t *trace) effect(i int, code string) string {
 	case TryLock:
 		if e.Value == "false" {
 			return join("fail to lock", object)
+		} else if isTryRLock(e.Text) {
+			return join("read-lock", object)
 		}
 		return join("lock", object)
 	case Send:
@@ -54,11 +87,18 @@ func (t *trace) effect(i int, code string) string {
 		return join("receive", value, prefixed("from", object))
 	case Close:
 		return join("close", object)
+	case Select:
+		if next := t.links[i].next; next == none || t.Events[next].Op != Case {
+			return prefixed("select on", brief(enumerate(e.Channels)))
+		}
 	case Case:
+		if prev := t.links[i].prev; e.Text == "default" && prev != none && len(t.Events[prev].Channels) > 0 {
+			return "chosen: " + brief(enumerate(t.Events[prev].Channels)) + " not ready"
+		}
 		return join("chosen", prefixed("on", object), prefixed("with", value))
 	case Call:
-		if text := brief(e.Text); !strings.Contains(code, strings.TrimSuffix(text, "()")) {
-			return text
+		if name, _, _ := strings.Cut(brief(e.Text), "("); !strings.Contains(code, name) {
+			return brief(e.Text)
 		}
 	case Go:
 		return "start " + t.name(e.Other)
@@ -70,40 +110,53 @@ func (t *trace) effect(i int, code string) string {
 	return ""
 }
 
-// variable returns the name of the variable that e accesses, or "" if the code
-// begins with it.
+// variable returns the name of the variable that e accesses, or "" if it would
+// only confuse beside this code.
 func variable(e *Event, code string) string {
 	name := brief(cmp.Or(e.Text, e.Object))
 	if e.Op == AtomicRead || e.Op == AtomicWrite {
 		name = atomicOperand(name)
-	}
-	if rest, ok := strings.CutPrefix(code, name); ok && (rest == "" || strings.ContainsAny(rest[:1], " +-.")) {
-		return ""
+		// A wrapper of package atomic has one name for all its variables.
+		switch method := lastName(top(e.Stack).Func); method {
+		case "Load", "Store", "Add", "Swap", "CompareAndSwap", "Lock", "Unlock":
+			if !strings.Contains(code, name) && strings.Contains(code, "."+method+"(") {
+				return ""
+			}
+		}
 	}
 	return name
 }
 
-// atomicOperand turns "x.Load()" and "atomic.AddInt32(&x, 1)" into "x".
+// plain reports whether code is about the variable of this name and no other, as "c.n++" is.
+func plain(name, code string) bool {
+	rest, ok := strings.CutPrefix(code, name)
+	return ok && (rest == "" || strings.ContainsAny(rest[:1], " +-.")) && !strings.Contains(rest, ").")
+}
+
+func lastName(name string) string {
+	return name[strings.LastIndexByte(name, '.')+1:]
+}
+
+// atomicOperand turns "x.Load()" and "atomic.AddInt32(&x, 1)" into "x". The
+// text may have been cut short.
 func atomicOperand(text string) string {
-	if !strings.HasSuffix(text, ")") {
-		return strings.TrimPrefix(text, "&")
-	}
-	open, depth := len(text)-1, 0
-	for ; open > 0; open-- {
-		if text[open] == ')' {
-			depth++
-		} else if text[open] == '(' {
-			if depth--; depth == 0 {
-				break
+	method, depth := 0, 0 // where the last call outside any brackets begins
+	for i, c := range text {
+		switch {
+		case c == '(' || c == '[':
+			if depth++; depth == 1 && c == '(' {
+				method = i
 			}
+		case c == ')' || c == ']':
+			depth--
 		}
 	}
-	dot := strings.LastIndexByte(text[:open], '.')
+	dot := strings.LastIndexByte(text[:method], '.')
 	switch {
 	case dot < 0:
-		return text
+		return strings.TrimPrefix(text, "&")
 	case text[:dot] == "atomic":
-		first, _, _ := strings.Cut(text[open+1:len(text)-1], ", ")
+		first, _, _ := strings.Cut(strings.TrimSuffix(text[method+1:], ")"), ", ")
 		return strings.TrimPrefix(first, "&")
 	}
 	return text[:dot]
@@ -132,13 +185,21 @@ func (t *trace) reason(i int) string {
 	case Spin:
 		return "gives way"
 	case Block:
-		reason := waiting(e.Text, e.Object, false)
+		reason := waiting(e.Text, t.awaits(i), false)
 		if g, ok := t.locks.blocker[i]; ok {
 			reason += ", held by " + t.name(g)
 		}
 		return reason
 	}
 	return "ends"
+}
+
+// awaits names what the Block event i waits for.
+func (t *trace) awaits(i int) string {
+	if prev := t.links[i].prev; prev != none && t.Events[prev].Op == Select {
+		return enumerate(t.Events[prev].Channels)
+	}
+	return t.Events[i].Object
 }
 
 // waiting says what one blocked goroutine does, or several.
@@ -176,7 +237,11 @@ func waiting(waits, object string, several bool) string {
 // firing describes the Timer event i, without its place.
 func (t *trace) firing(i int) string {
 	e := &t.Events[i]
-	text := join("at", e.Time.String(), "the", cmp.Or(brief(e.Text), "timer"), "fires")
+	text := "the " + cmp.Or(brief(e.Text), "timer") + " fires"
+	// Reading the clock moves it by a nanosecond.
+	if now := e.Time.Round(time.Microsecond).String(); !strings.HasPrefix(e.Text, now) {
+		text = "at " + now + " " + text
+	}
 	if t.known(e.Other) && t.Goroutines[e.Other].Label != "timer" {
 		text += " for " + t.name(e.Other)
 	}

@@ -76,7 +76,9 @@ func (t *trace) waitStatement(w wait) statement {
 	gr := &t.Goroutines[g]
 	object := w.lock
 	if object == "" && !slices.ContainsFunc(w.goroutines, func(other int) bool { return t.Goroutines[other].On != gr.On }) {
-		object = gr.On
+		if object = gr.On; len(w.goroutines) == 1 && t.lasts[g] != none && t.Events[t.lasts[g]].Op == Block {
+			object = t.awaits(t.lasts[g])
+		}
 	}
 	s := statement{text: t.nameAll(w.goroutines) + " " + waiting(gr.Waits, object, len(w.goroutines) > 1), rows: t.stackRows(gr.Stack, 3)}
 	if gr.State == Leaked {

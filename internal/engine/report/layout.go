@@ -1,16 +1,20 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
 
 const (
-	gutter      = 4  // cells between columns
-	deepest     = 4  // calls that indentation shows
-	mostColumns = 5  // more are hard to follow, however wide the terminal
-	leastRoom   = 56 // cells for a column's rows, if they need as many
-	leastText   = 10 // cells
+	gutter          = 4  // cells between columns
+	deepest         = 4  // calls that indentation shows
+	mostColumns     = 5  // more are hard to follow, however wide the terminal
+	narrowestColumn = 22 // cells
+	leastRoom       = 44 // cells for a column's rows, if they need as many
+	tolerated       = 12 // cells that columns may cut, beyond what a list would
+	enoughCode      = 32 // cells of a line that is cut to make room for its effect
+	leastText       = 10 // cells
 )
 
 // A column is the part of the page in which one goroutine's rows lie.
@@ -25,9 +29,9 @@ type column struct {
 
 // interleaving prints rows: in a column per goroutine if they fit, and otherwise as a list.
 func (p *printer) interleaving(rows []row) {
-	before, body, after := splitEnds(rows)
+	before, body, after := p.splitEnds(rows)
 	columns := p.arrange(body)
-	if columns == nil {
+	if columns == nil || p.loss(body, columns) > p.loss(body, []column{p.listColumn(rows)})+tolerated {
 		p.list(rows)
 		return
 	}
@@ -44,10 +48,7 @@ func (p *printer) interleaving(rows []row) {
 	}
 	p.indented(titles.String())
 	for _, r := range body {
-		var c column
-		if i := slices.IndexFunc(columns, func(c column) bool { return c.g == r.g }); i >= 0 {
-			c = columns[i]
-		}
+		c := columnOf(r, columns)
 		p.indented(spaces(c.offset) + p.format(r, c))
 	}
 	if len(after) > 0 {
@@ -58,7 +59,7 @@ func (p *printer) interleaving(rows []row) {
 
 // splitEnds separates a goroutine that only runs before and after the others,
 // as most tests do. It would take a column's width from those that interleave.
-func splitEnds(rows []row) (before, body, after []row) {
+func (p *printer) splitEnds(rows []row) (before, body, after []row) {
 	for _, g := range []int{rows[len(rows)-1].g, rows[0].g} {
 		from, to := 0, len(rows)
 		for from < to && rows[from].g == g {
@@ -67,22 +68,41 @@ func splitEnds(rows []row) (before, body, after []row) {
 		for from < to && rows[to-1].g == g {
 			to--
 		}
-		if others := goroutinesOf(rows[from:to]); g == 0 && len(others) >= 2 && !slices.Contains(others, g) {
+		if others := goroutinesOf(rows[from:to]); p.isTest(g) && len(others) >= 2 && !slices.Contains(others, g) {
 			return rows[:from], rows[from:to], rows[to:]
 		}
 	}
 	return nil, rows, nil
 }
 
+// goroutinesOf returns the goroutines of rows, in the order of their first.
 func goroutinesOf(rows []row) []int {
 	var goroutines []int
 	for _, r := range rows {
-		if r.g != none {
+		if r.g != none && !slices.Contains(goroutines, r.g) {
 			goroutines = append(goroutines, r.g)
 		}
 	}
-	slices.Sort(goroutines)
-	return slices.Compact(goroutines)
+	return goroutines
+}
+
+// columnOf returns the column of a row's goroutine, or the first.
+func columnOf(r row, columns []column) column {
+	return columns[max(0, slices.IndexFunc(columns, func(c column) bool { return c.g == r.g }))]
+}
+
+// loss returns how many cells are cut when rows are put in columns. Those of a
+// switch count for more, as no other row repeats them.
+func (p *printer) loss(rows []row, columns []column) int {
+	n := 0
+	for _, r := range rows {
+		if c := columnOf(r, columns); r.kind == codeRow || r.kind == callRow {
+			n += max(0, c.offset+c.place+2+cells(join(r.indented(), prefixed("", cmp.Or(r.terse, r.effect))))-p.width)
+		} else {
+			n += tolerated * max(0, c.offset+cells(join("--", cmp.Or(r.effect, r.code), p.files.place(r.at), "--"))-p.width)
+		}
+	}
+	return n
 }
 
 // apart prints one goroutine's rows by themselves.
@@ -98,7 +118,7 @@ func (p *printer) apart(when string, rows []row) {
 // one event, so a long one may run on under the next column.
 func (p *printer) arrange(rows []row) []column {
 	goroutines := goroutinesOf(rows)
-	if len(goroutines) > mostColumns {
+	if len(goroutines) == 0 || len(goroutines) > mostColumns {
 		return nil
 	}
 	columns := make([]column, len(goroutines))
@@ -107,7 +127,7 @@ func (p *printer) arrange(rows []row) []column {
 	for i, g := range goroutines {
 		columns[i] = p.measure(slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.g != g }))
 		columns[i].g, columns[i].offset = g, offset
-		titles[i] = cells(p.title(g))
+		titles[i] = max(cells(p.title(g)), narrowestColumn-2)
 		offset += max(columns[i].width, titles[i]) + gutter
 	}
 	limit := p.width
@@ -132,9 +152,7 @@ func (p *printer) arrange(rows []row) []column {
 func (p *printer) list(rows []row) {
 	var starts []string
 	started := map[string][]int{}
-	names := 0
-	for _, g := range goroutinesOf(rows) {
-		names = max(names, cells(p.name(g)))
+	for _, g := range slices.Sorted(slices.Values(goroutinesOf(rows))) {
 		if start := p.files.place(p.Goroutines[g].Start); start != "" {
 			if started[start] == nil {
 				starts = append(starts, start)
@@ -143,15 +161,18 @@ func (p *printer) list(rows []row) {
 		}
 	}
 	for i, start := range starts {
-		if starts[i] = p.nameAll(started[start]) + " (" + start + ")"; i < len(starts)-1 {
+		starts[i] = p.nameAll(started[start]) + " at " + start
+		if i == 0 {
+			starts[i] = "started: " + starts[i]
+		}
+		if i < len(starts)-1 {
 			starts[i] += ";"
 		}
 	}
 	for _, line := range wrap(starts, p.width) {
-		p.indented(p.paint(bold, line))
+		p.indented(line)
 	}
-	c := p.measure(rows)
-	c.offset = names + 2
+	c := p.listColumn(rows)
 	previous := none
 	for _, r := range rows {
 		name := ""
@@ -161,6 +182,14 @@ func (p *printer) list(rows []row) {
 		previous = r.g
 		p.indented(p.paint(bold, name) + spaces(c.offset-cells(name)) + p.format(r, c))
 	}
+}
+
+func (p *printer) listColumn(rows []row) column {
+	c := p.measure(rows)
+	for _, g := range goroutinesOf(rows) {
+		c.offset = max(c.offset, cells(p.name(g))+2)
+	}
+	return c
 }
 
 // title names a goroutine by where it started.
@@ -185,6 +214,9 @@ func (p *printer) measure(rows []row) column {
 	wide := *p
 	wide.width, wide.color = 1<<20, false
 	for _, r := range rows {
+		if r.kind == switchRow {
+			r.code = "" // it is shown only if there is room
+		}
 		c.width = max(c.width, cells(wide.format(r, c)))
 	}
 	return c
@@ -194,7 +226,7 @@ func (r row) indented() string {
 	return spaces(2*min(r.depth, deepest)) + r.code
 }
 
-// format returns a row as it fits in its column. It never cuts a file:line.
+// format returns a row as it fits in its column, rarely on two lines. It never cuts a file:line.
 func (p *printer) format(r row, c column) string {
 	room := p.width - c.offset
 	place := p.files.place(r.at)
@@ -208,7 +240,11 @@ func (p *printer) format(r row, c column) string {
 		if op := p.Events[r.event].Op; op == Preempt || op == Timer {
 			ink = yellow
 		}
-		return p.paint(ink, join("--", cut(r.code, max(room-7-cells(place), leastText)), place, "--"))
+		text := join(cut(r.effect, max(room-7-cells(place), leastText)), place)
+		if r.code != "" && cells(text)+cells(r.code)+8 <= room {
+			text += ": " + r.code
+		}
+		return p.paint(ink, "-- "+text+" --")
 	}
 	lead := ""
 	if c.place > 0 {
@@ -219,12 +255,22 @@ func (p *printer) format(r row, c column) string {
 	if r.effect == "" {
 		return strings.TrimRight(lead+cut(code, max(room, leastText)), " ")
 	}
-	code = cut(code, max(room-2-cells(r.effect), room*2/5, leastText))
-	effect := cut(r.effect, max(room-2-cells(code), leastText))
-	pad := min(c.code, room-2-max(cells(effect), c.effect)) - cells(code)
+	if r.terse != "" && cells(code)+2+cells(r.effect) > room {
+		r.effect = r.terse
+	}
 	ink := cyan
 	if p.fails(r) {
 		ink = red
 	}
-	return lead + code + spaces(pad) + "  " + p.paint(ink, effect)
+	room = max(room, leastText)
+	left := room - 2 - cells(r.effect)
+	if left < min(cells(code), enoughCode) {
+		// Neither says enough if it is cut, so the effect goes below.
+		effect := cut(r.effect, room-2)
+		offset := min(p.width-room+cells(code)+2, p.width-cells(effect))
+		return lead + cut(code, room) + "\n" + indent + spaces(offset) + p.paint(ink, effect)
+	}
+	code = cut(code, left)
+	pad := min(c.code, room-2-max(cells(r.effect), c.effect)) - cells(code)
+	return lead + code + spaces(pad) + "  " + p.paint(ink, r.effect)
 }

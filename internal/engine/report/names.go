@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -13,19 +14,21 @@ import (
 func nameGoroutines(goroutines []Goroutine) []string {
 	const longest = 16
 	names := make([]string, len(goroutines))
-	uses := map[string]int{}
-	for i, g := range goroutines {
-		names[i] = cut(brief(g.Label), longest)
-		uses[names[i]]++
-	}
 	seen := map[string]int{}
-	for i, label := range names {
-		seen[label]++
-		switch {
+	for i, g := range goroutines {
+		label := cut(brief(g.Label), longest)
+		if i == 0 && label == "" && g.Start.File == "" {
+			label = "test"
+		} else if i == 0 && label != "" && !strings.HasPrefix(label, branch) && slices.ContainsFunc(goroutines[1:], func(inner Goroutine) bool { return inner.Label == g.Label }) {
+			label = "outer test" // it has handed over to testing/synctest
+		}
+		switch seen[label]++; {
 		case label == "":
 			names[i] = fmt.Sprintf("g%d", seen[label])
-		case uses[label] > 1:
+		case seen[label] > 1:
 			names[i] = fmt.Sprintf("%s#%d", label, seen[label])
+		default:
+			names[i] = label
 		}
 	}
 	return names

@@ -120,11 +120,11 @@ func (b *binder) rows(rows []row) []pageRow {
 			}
 			frame = cmp.Or(b.stack(stack), frame)
 		}
-		code := r.code
+		code, effect := r.code, r.effect
 		if r.kind == switchRow {
-			code = join(code, b.names.place(r.at))
+			code, effect = join(r.effect, b.names.place(r.at), r.code), ""
 		}
-		list[n] = pageRow{b.string(b.look(r)), r.g, r.event, frame, min(r.depth, deepest), b.string(code), b.string(r.effect)}
+		list[n] = pageRow{b.string(b.look(r)), r.g, r.event, frame, min(r.depth, deepest), b.string(code), b.string(effect)}
 	}
 	return list
 }

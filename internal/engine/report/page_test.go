@@ -102,7 +102,7 @@ func TestPageSteps(t *testing.T) {
 		"opening":      "preempted",
 		"up":           "shop.go:18 s.sold++ read 0",
 		"source":       "s.sold++ // not under the lock",
-		"object":       "shop.go:18 s.sold++ read 0",
+		"object":       "shop.go:18 s.sold++ read 0, write 1",
 		"other":        "g1 is here",
 		"switched":     "shop.go:18 s.sold++ write 1",
 		"end":          `shop_test.go:26 t.Fatal("the books are wrong") test fails`,

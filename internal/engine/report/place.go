@@ -2,6 +2,8 @@ package report
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
@@ -44,4 +46,22 @@ func (f *Finding) Place() Frame {
 		return places[i]
 	}
 	return Frame{}
+}
+
+// racePlaces returns the places in the stacks of a race report's two accesses.
+func racePlaces(message string) []Frame {
+	var places []Frame
+	for line := range strings.Lines(message) {
+		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "Goroutine ") {
+			break
+		}
+		if file, rest, ok := strings.Cut(line, ".go:"); ok {
+			digits, _, _ := strings.Cut(rest, " ")
+			if n, err := strconv.Atoi(digits); err == nil {
+				places = append(places, Frame{File: file + ".go", Line: n})
+			}
+		}
+	}
+	return places
 }

@@ -24,8 +24,7 @@ type Record struct {
 	Flags   []string // the "foxgo test" flags that shape the build and the test: --deps, --exclude, -tags, -race, -short, -parallel
 	Seed    uint64   // the search's
 
-	Epoch time.Time     // the virtual clock when the process starts
-	Start time.Duration // the clock, from Epoch, when the execution starts
+	Epoch time.Time // the virtual clock when the process starts
 	Stall time.Duration
 	Leaks string
 
@@ -62,7 +61,6 @@ type (
 		Flags    []string        `json:"flags,omitempty"`
 		Seed     uint64          `json:"seed,string"`
 		Epoch    string          `json:"epoch"`
-		Start    string          `json:"start"`
 		Stall    string          `json:"stall"`
 		Leaks    string          `json:"leaks"`
 		Failure  failureJSON     `json:"failure"`
@@ -92,7 +90,7 @@ func (r *Record) Encode() []byte {
 		Format: formatName, Version: formatVersion,
 		Package: r.Package, Test: r.Test, Run: r.Run, Skip: r.Skip, Flags: r.Flags, Seed: r.Seed,
 		Epoch: r.Epoch.UTC().Format(time.RFC3339Nano),
-		Start: asciiDuration(r.Start), Stall: asciiDuration(r.Stall), Leaks: r.Leaks,
+		Stall: asciiDuration(r.Stall), Leaks: r.Leaks,
 		Failure: failureJSON{
 			Kind: f.Kind, Key: quoteKey(f.Key), Message: portable(f.Message),
 			Execution: f.Execution, Preemptions: f.Preemptions, Steps: f.Steps,

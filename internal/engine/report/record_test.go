@@ -25,7 +25,7 @@ func version1() Record {
 		Package: "example.com/shop", Test: "TestShop", Run: "TestShop/café", Skip: "slow",
 		Flags: []string{"--deps=example.com/pool/...", "-race"},
 		Seed:  math.MaxUint64,
-		Epoch: time.Date(2026, 3, 1, 12, 0, 0, 5, time.UTC), Start: 1500 * time.Microsecond, Stall: 50 * time.Microsecond,
+		Epoch: time.Date(2026, 3, 1, 12, 0, 0, 5, time.UTC), Stall: 50 * time.Microsecond,
 		Leaks:   "auto",
 		Prelude: []Earlier{{"TestOpen", api.Schedule{Seed: 4}}},
 		Failure: api.Failure{
@@ -98,7 +98,7 @@ func TestRoundTrip(t *testing.T) {
 	})
 	check(t, func(t *rapid.T) {
 		r.Seed = rapid.Uint64().Draw(t, "seed")
-		r.Start = time.Duration(rapid.Int64Min(0).Draw(t, "start"))
+		r.Stall = time.Duration(rapid.Int64Min(0).Draw(t, "stall"))
 		r.Failure.Key = rapid.SampledFrom([]string{"", `"`}).Draw(t, "quote") + string(rapid.SliceOf(rapid.Byte()).Draw(t, "key"))
 		r.Failure.Schedule = api.Schedule{
 			Seed:  rapid.Uint64().Draw(t, "schedule's seed"),
@@ -124,7 +124,7 @@ func TestDamage(t *testing.T) {
 		{text[:len(text)/2], "it is cut short; restore it"},
 		{text + text, "text follows its end"},
 		{"<<<<<<< HEAD\n" + text, "damaged replay file: line 1 is not valid JSON"},
-		{edit(`"leaks": "auto",`, `"leaks": "auto"`), "line 17 is not valid JSON"},
+		{edit(`"leaks": "auto",`, `"leaks": "auto"`), "line 16 is not valid JSON"},
 		{"package main\n", "not a replay file"},
 		{"[1]", "not a replay file"},
 		{"null", "not a replay file"},

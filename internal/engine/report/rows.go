@@ -12,52 +12,57 @@ import (
 type row struct {
 	kind   rowKind
 	g      int // none if it spans all columns
-	event  int // the one that it shows or leads to
+	event  int // the last one that it shows, or the one that it leads to
 	at     Frame
-	depth  int    // of calls
-	code   string // or, in the other kinds than codeRow and callRow, the whole text
+	depth  int // of calls
+	code   string
 	effect string
+	terse  string // the effect with shorter names
 }
 
 type rowKind uint8
 
 const (
-	codeRow   rowKind = iota // an event
+	codeRow   rowKind = iota // the events of one line
 	callRow                  // a call, whose rows follow
-	markRow                  // a harness command begins or returns
-	switchRow                // why a goroutine stops, or a timer fires; at follows the text
-	foldRow                  // stands for events left out
+	markRow                  // a harness command begins or returns; code says which
+	switchRow                // why a goroutine stops, or a timer fires; reads effect, at, code
+	foldRow                  // stands for events left out; code says which
 )
 
 // A folder turns the chosen events into rows.
 type folder struct {
 	*trace
 	rows   []row
-	within map[*call]int // how many rows' events lie in each call
-	depths map[*call]int // of the rows in each call that has been opened
-	merged map[int]bool  // reads that are shown with the write after them
+	within map[*call]int  // how many code rows lie in each call
+	split  map[Frame]bool // the lines that a preemption cuts in two
+	depths map[*call]int  // of the rows in each call that has been opened
 }
 
 // fold returns the rows of the interleaving, and how many events they show.
 func fold(t *trace) (rows []row, shown int) {
 	events := choose(t)
-	f := &folder{trace: t, within: map[*call]int{}, depths: map[*call]int{}, merged: map[int]bool{}}
-	f.merge(events)
-	for _, i := range events {
-		if op := t.Events[i].Op; !f.merged[i] && (op == Preempt || !t.endsTurn(i)) {
+	f := &folder{trace: t, within: map[*call]int{}, split: map[Frame]bool{}, depths: map[*call]int{}}
+	groups := f.group(events)
+	for _, group := range groups {
+		if i := group[len(group)-1]; !t.endsTurn(i) && t.Events[i].Op != Mark {
 			for c := t.links[i].call; c != nil; c = c.parent {
 				f.within[c]++
 			}
+		} else if prev := t.links[i].prev; t.Events[i].Op == Preempt && prev != none && t.at(prev) == t.at(i) && t.Events[prev].Shared {
+			f.split[t.at(i)] = true
 		}
 	}
-	previous := none
-	for _, i := range events {
-		f.gap(previous, i)
-		if previous = i; !f.merged[i] {
-			f.add(i)
+	var previous []int
+	for n, group := range groups {
+		if i := group[0]; n == len(groups)-1 && t.Events[i].Op == Exit && t.links[i].prev != none {
+			break // no switch follows
 		}
+		f.gap(previous, group)
+		f.add(group)
+		previous = group
 	}
-	if t.Kind == api.Livelock && len(events) > 0 {
+	if t.Kind == api.Livelock && len(f.rows) > 0 {
 		f.rows = append(f.rows, row{kind: foldRow, g: none, event: len(t.Events) - 1, code: "and so on, for ever"})
 	}
 	return f.rows, len(events)
@@ -70,12 +75,12 @@ func unfolded(t *trace) []row {
 		f.others(i-1, i, nil)
 		switch e, g := &t.Events[i], t.who(i); {
 		case g == none || e.Op == Timer || e.Op == Mark:
-			f.add(i)
+			f.add([]int{i})
 		case t.endsTurn(i):
-			f.rows = append(f.rows, row{kind: switchRow, g: g, event: i, code: t.reason(i)})
+			f.rows = append(f.rows, row{kind: switchRow, g: g, event: i, effect: t.reason(i)})
 		default:
 			code := t.code(i)
-			f.rows = append(f.rows, row{g: g, event: i, at: t.at(i), depth: max(len(e.Stack)-1, 0), code: code, effect: t.effect(i, code)})
+			f.rows = append(f.rows, row{g: g, event: i, at: t.at(i), depth: max(len(e.Stack)-1, 0), code: code, effect: t.effects([]int{i}, code, false)})
 		}
 	}
 	return f.rows
@@ -86,41 +91,58 @@ func (t *trace) fails(r row) bool {
 	return r.kind == codeRow && r.event != none && t.Events[r.event].Op == Fail
 }
 
-// merge gives one row to a select and its case, and to the read and the write
-// of a statement such as n++. If a preemption splits that statement anywhere,
-// they stay apart everywhere, so that the reader can compare.
-func (f *folder) merge(events []int) {
-	split := map[Frame]bool{}
+// group gathers the events that share a row: those of one line, a select and
+// its case, and the two ends of a harness command with no row between them.
+func (f *folder) group(events []int) [][]int {
+	const most = 3
+	var groups [][]int
 	for _, i := range events {
-		if e := &f.Events[i]; e.Op == Preempt {
-			split[f.at(i)] = true
+		if n := len(groups) - 1; n >= 0 && len(groups[n]) < most && f.continues(groups[n], i) {
+			groups[n] = append(groups[n], i)
+		} else {
+			groups = append(groups, []int{i})
 		}
 	}
-	for n := 1; n < len(events); n++ {
-		a, b := &f.Events[events[n-1]], &f.Events[events[n]]
-		if f.links[events[n-1]].turn != f.links[events[n]].turn {
-			continue
-		}
-		at := f.at(events[n])
-		update := a.Op == Read && b.Op == Write && a.Object == b.Object && a.Value != "" && f.at(events[n-1]) == at && !split[at]
-		f.merged[events[n-1]] = update || (a.Op == Select || a.Op == Resume) && b.Op == Case && events[n-1]+1 == events[n]
-	}
+	return groups
 }
 
-func (f *folder) add(i int) {
+func (f *folder) continues(group []int, i int) bool {
+	const reach = 8 // events
+	last := group[len(group)-1]
+	a, b := &f.Events[last], &f.Events[i]
+	switch {
+	case f.links[last].turn != f.links[i].turn || f.endsTurn(i) || f.who(i) == none || a.Op == Timer || b.Op == Timer:
+		return false
+	case a.Op == Mark || b.Op == Mark:
+		name, _, _ := strings.Cut(a.Text, "(")
+		return a.Op == b.Op && len(group) == 1 && strings.HasPrefix(b.Text, name+" returns")
+	case i-last > reach || slices.ContainsFunc(f.Events[last:i], func(e Event) bool { return e.Op == Loop }):
+		return false
+	case (a.Op == Select || a.Op == Resume) && (b.Op == Case || b.Op == Fail):
+		return true
+	}
+	return f.at(last) == f.at(i) && f.links[last].call == f.links[i].call && f.code(last) == f.code(i)
+}
+
+func (f *folder) add(group []int) {
+	i := group[len(group)-1]
 	e, g := &f.Events[i], f.who(i)
 	switch {
 	case g == none || e.Op == Timer:
-		f.rows = append(f.rows, row{kind: switchRow, g: none, event: i, at: f.at(i), code: f.firing(i) + placed(", set at", f.at(i))})
+		f.rows = append(f.rows, row{kind: switchRow, g: none, event: i, at: f.at(i), effect: f.firing(i) + placed(", set at", f.at(i))})
 	case e.Op == Mark:
-		f.rows = append(f.rows, row{kind: markRow, g: g, event: i, code: brief(e.Text)})
+		text := f.Events[group[0]].Text
+		if _, result, _ := strings.Cut(e.Text, " returns"); len(group) > 1 {
+			text += " returns" + result
+		}
+		f.rows = append(f.rows, row{kind: markRow, g: g, event: i, code: brief(text)})
 	case e.Op == Exit && f.links[i].prev == none:
 		start := f.Goroutines[g].Start
 		f.rows = append(f.rows, row{g: g, event: i, at: start, code: f.src.statement(start), effect: "run to its end"})
 	case f.endsTurn(i):
 		f.addSwitch(i)
 	default:
-		f.addCode(i)
+		f.addCode(group)
 	}
 }
 
@@ -131,48 +153,49 @@ func placed(words string, at Frame) string {
 	return words
 }
 
+// addSwitch says why a goroutine stops, and where, unless the row above does.
+// The place is in the innermost call that the reader sees anything of.
 func (f *folder) addSwitch(i int) {
-	r := row{kind: switchRow, g: f.who(i), event: i, code: f.reason(i)}
-	op := f.Events[i].Op
+	r := row{kind: switchRow, g: f.who(i), event: i, effect: f.reason(i)}
+	op, at, where := f.Events[i].Op, f.at(i), " at"
 	if op == Preempt {
-		f.open(i, f.links[i].call)
+		where = " before"
+	}
+	for c := f.links[i].call; c != nil && c.parent != nil && (f.within[c] == 0 || c.first > i); c = c.parent {
+		if at = c.site; c.first < i {
+			where = " at"
+		}
 	}
 	last := len(f.rows) - 1
-	if at := f.at(i); op != Exit && (last < 0 || f.rows[last].g != r.g || f.rows[last].at != at) {
-		if r.at = at; op == Preempt {
-			r.code += placed(" before", at)
-		} else {
-			r.code += placed(" at", at)
+	for last >= 0 && f.rows[last].kind == foldRow {
+		last--
+	}
+	if op != Exit && (last < 0 || f.rows[last].g != r.g || f.rows[last].at != at) {
+		if r.at = at; op != Block || f.Events[i].Text != "select" {
+			r.code = f.src.statement(at)
 		}
+		r.effect += placed(where, at)
 	}
 	f.rows = append(f.rows, r)
 }
 
-// addCode shows an event. A short call that nothing interrupts and that has no
-// other row is folded into the line that makes it.
-func (f *folder) addCode(i int) {
-	const short = 8 // events
+// addCode shows a line's events. A short call that nothing interrupts and that
+// has no other row is folded into the line that makes it. A line that is split
+// elsewhere stays, so that the reader can compare.
+func (f *folder) addCode(group []int) {
+	const short, deep = 8, 3 // events, calls
+	i := group[len(group)-1]
 	r := row{g: f.who(i), event: i, at: f.at(i), code: f.code(i)}
 	c := f.links[i].call
-	for c != nil && c.parent != nil && f.within[c] == 1 && c.last-c.first < short &&
-		f.links[c.first].turn == f.links[c.last].turn && !f.blocks(i) && f.Events[i].Op != Fail {
-		r.at, r.code, c = c.site, f.src.statement(c.site), c.parent
-	}
-	r.effect = f.effect(i, r.code)
-	if e := &f.Events[i]; e.Op == Write && f.links[i].before != "" && f.mergedInto(i) {
-		r.effect = access("write", variable(e, r.code), brief(f.links[i].before)+" -> "+brief(e.Value))
-	}
-	r.depth = f.open(i, c)
-	f.rows = append(f.rows, r)
-}
-
-func (f *folder) mergedInto(i int) bool {
-	for j := i - 1; j >= f.turns[f.links[i].turn].first && f.at(j) == f.at(i); j-- {
-		if f.merged[j] {
-			return true
+	if op := f.Events[i].Op; !f.split[r.at] && (op == Read || op == Write || op == AtomicRead || op == AtomicWrite) {
+		for n := 0; n < deep && c != nil && c.parent != nil && f.within[c] == 1 && c.last-c.first < short &&
+			f.links[c.first].turn == f.links[c.last].turn && isStatement(f.src.statement(c.site)); n++ {
+			r.at, r.code, c = c.site, f.src.statement(c.site), c.parent
 		}
 	}
-	return false
+	r.effect, r.terse = f.effects(group, r.code, false), f.effects(group, r.code, true)
+	r.depth = f.open(group[0], c)
+	f.rows = append(f.rows, r)
 }
 
 // open adds rows for the calls that lead to c, unless they are on show already,
@@ -186,58 +209,63 @@ func (f *folder) open(event int, c *call) int {
 		}
 		path = append(path, c)
 	}
-	depth := f.depths[c]
-	for n, c := range slices.Backward(path) {
-		if n == len(path)-1 || f.within[c] != f.within[c.parent] {
-			f.rows = append(f.rows, row{kind: callRow, g: f.who(event), event: event, at: c.site, depth: depth, code: f.src.statement(c.site)})
-			depth++
+	depth, opened := f.depths[c], false
+	for _, c := range slices.Backward(path) {
+		code := f.src.statement(c.site)
+		if code == "}" {
+			code = "(deferred)"
 		}
-		f.depths[c] = depth
-		r, name := &f.rows[len(f.rows)-1], shortFunc(c.fn)
-		if r.effect = ""; !isLiteral(c.fn) && !strings.Contains(r.code, name[strings.LastIndexByte(name, '.')+1:]+"(") {
-			r.effect = "in " + name
+		if !strings.HasPrefix(code, "}") && (!opened || f.within[c] != f.within[c.parent]) {
+			f.rows = append(f.rows, row{kind: callRow, g: f.who(event), event: event, at: c.site, depth: depth, code: code})
+			depth, opened = depth+1, true
+		}
+		if f.depths[c] = depth; opened && !isLiteral(c.fn) {
+			r, name := &f.rows[len(f.rows)-1], shortFunc(c.fn)
+			method := lastName(name)
+			if r.effect, r.terse = "", ""; !strings.Contains(r.code, method+"(") {
+				r.effect, r.terse = "in "+name, "in "+method
+			}
 		}
 	}
 	return depth
 }
 
-// gap adds rows for what is left out between two events, where a reader would
-// otherwise be misled: repetitions of either, and the turns of others.
-func (f *folder) gap(a, b int) {
-	next := f.links[b].turn
-	if a != none && f.links[a].turn == next {
-		f.repetitions(a+1, b, a, b)
-		f.others(a, b, nil)
-		return
+// gap adds rows for what is left out between two rows, where a reader would
+// otherwise be misled: the turns of a loop that has both, and other goroutines' turns.
+func (f *folder) gap(before, after []int) {
+	a, b := none, after[0]
+	var turns []turn
+	if before != nil {
+		a = before[len(before)-1]
+		if from, to := f.links[a].turn, f.links[b].turn; from == to {
+			f.repetitions(a, b)
+		} else {
+			turns = f.turns[from+1 : to]
+		}
 	}
-	if a != none {
-		f.others(a, b, f.turns[f.links[a].turn+1:next])
-	} else {
-		f.others(a, b, nil)
-	}
-	f.repetitions(f.turns[next].first, b, b, b)
+	f.others(a, b, turns)
 }
 
-// repetitions notes how often the code of event a or b runs in [from, to).
-func (f *folder) repetitions(from, to, a, b int) {
+// repetitions notes how often the code of both events runs between them.
+func (f *folder) repetitions(a, b int) {
 	const least = 2
 	times, loops := map[site]int{f.site(a): 0, f.site(b): 0}, 0
-	for i := from; i < to; i++ {
+	for i := a + 1; i < b; i++ {
 		if n, ok := times[f.site(i)]; ok {
 			times[f.site(i)] = n + 1
 		} else if f.Events[i].Op == Loop {
 			loops++
 		}
 	}
-	n := max(times[f.site(a)], times[f.site(b)])
-	if n < least || f.who(b) == none || f.Events[b].Op == Spin {
+	n := min(times[f.site(a)], times[f.site(b)])
+	if n < least || f.who(b) == none {
 		return
 	}
 	text := number(n) + " more times"
 	if loops >= n {
 		text = number(n) + " more turns of the loop"
 	}
-	f.rows = append(f.rows, row{kind: foldRow, g: f.who(b), event: from, code: text})
+	f.rows = append(f.rows, row{kind: foldRow, g: f.who(b), event: a + 1, code: text})
 }
 
 // others notes the hidden turns between events a and b, and any dropped events.

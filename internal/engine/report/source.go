@@ -1,8 +1,10 @@
 package report
 
 import (
+	"math"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -46,18 +48,21 @@ func (s *sources) statement(at Frame) string {
 	code, ok := s.code[at]
 	if !ok {
 		if lines := s.lines(at.File); 1 <= at.Line && at.Line <= len(lines) {
-			code = bare(lines[at.Line-1], at.Func)
+			code = bare(lines[at.Line-1], nesting(at.Func)-enclosing(lines[:at.Line]))
 		}
 		s.code[at] = code
 	}
 	return code
 }
 
-// bare returns what a line has of the code of function fn.
-func bare(line, fn string) string {
+// bare returns a line's code, from within as many of its function literals as given.
+func bare(line string, literals int) string {
 	code := strings.TrimSpace(withoutComment(line))
-	if body, ok := oneLineBody(code, fn); ok {
-		code = body
+	if strings.HasPrefix(code, "func ") {
+		code = oneLineBody(code, "func ")
+	}
+	for range literals {
+		code = oneLineBody(code, "func(")
 	}
 	if rest, ok := strings.CutPrefix(code, "} else "); ok {
 		code = "else " + rest
@@ -84,21 +89,49 @@ func withoutComment(line string) string {
 	return line
 }
 
-// oneLineBody returns the body of function fn if the line holds all of it, as
-// in "go func() { c.n++ }()".
-func oneLineBody(line, fn string) (string, bool) {
-	start := strings.Index(line, "func(")
-	if strings.HasPrefix(line, "func ") {
-		start = 0
-	} else if start < 0 || !isLiteral(fn) || strings.Count(line, "func(") > 1 {
-		return "", false
-	}
-	_, rest, opens := strings.Cut(line[start:], " { ")
+// oneLineBody returns the body of the line's function if the line holds all of
+// it, as in "go func() { c.n++ }()", and otherwise the line.
+func oneLineBody(line, keyword string) string {
+	_, rest, _ := strings.Cut(line, keyword)
+	_, rest, _ = strings.Cut(rest, " { ")
 	end := strings.LastIndex(rest, " }")
-	if !opens || end < 0 {
-		return "", false
+	if end < 0 || strings.Contains(rest[:end], " }, func(") {
+		return line
 	}
-	return rest[:end], true
+	return rest[:end]
+}
+
+// nesting returns how deep in function literals the function of this name lies.
+func nesting(fn string) int {
+	n := 0
+	for ; isLiteral(fn); n++ {
+		fn = fn[:strings.LastIndexByte(fn, '.')]
+	}
+	return n
+}
+
+// enclosing returns how many function literals are open at the last of lines,
+// going by gofmt's indentation.
+func enclosing(lines []string) int {
+	n, level := 0, math.MaxInt
+	for i, line := range slices.Backward(lines) {
+		code := strings.TrimLeft(line, " \t")
+		if indentation := len(line) - len(code); indentation < level && strings.TrimSpace(code) != "" {
+			if level = indentation; i < len(lines)-1 && strings.Contains(code, "func(") && !strings.HasPrefix(code, "func ") {
+				n++
+			}
+		}
+		if level == 0 {
+			break
+		}
+	}
+	return n
+}
+
+// isStatement reports whether code is more than the end of a block, which is
+// where the compiler puts deferred calls.
+func isStatement(code string) bool {
+	return code != "" && !strings.HasPrefix(code, "}")
 }
 
 // isLiteral reports whether the runtime's name is that of a function literal:

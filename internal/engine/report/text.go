@@ -135,7 +135,7 @@ func (p *printer) footnotes(shown int) {
 		}
 	}
 	if len(p.Events)-shown >= notable {
-		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; --html DIR writes a page of all", shown, count(len(p.Events), "event"))))
+		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; the page (--html DIR) has all", shown, count(len(p.Events), "event"))))
 	}
 	for _, a := range p.files.legend {
 		lines = append(lines, p.paint(faint, a.short+" is "+a.full))

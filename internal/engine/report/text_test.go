@@ -140,6 +140,31 @@ func TestSourceText(t *testing.T) {
 	contains(t, failingAt(Frame{"p.F", filepath.Join(dir, "gone.go"), 1}).Text(Style{Dir: dir}), "gone.go:1 test fails")
 }
 
+// A line belongs to the function literal on it only if the frame's function is nested so deep.
+func TestLiteralsOnOneLine(t *testing.T) {
+	dir := t.TempDir()
+	file := write(t, filepath.Join(dir, "a.go"), "func F() {\n\tgo func() {\n\t\tsubmit(func() { <-hold })\n\t}()\n}")
+	contains(t, failingAt(Frame{"p.F.func1", file, 3}).Text(Style{Dir: dir}), "a.go:3 submit(func() { <-hold }) test")
+	contains(t, failingAt(Frame{"p.F.func1.1", file, 3}).Text(Style{Dir: dir}), "a.go:3 <-hold test")
+}
+
+// A select that finds nobody waiting touches no variable, and is the cause all the same.
+func TestSelectThatFallsThrough(t *testing.T) {
+	s := newScript(api.Deadlock, "").start("a.Count()", "a.Count()").join()
+	selects := func() *script {
+		s.do(Select, "select", "", "").Events[len(s.Events)-1].Channels = []string{"chan#1"}
+		return s
+	}
+	s.on(1).at("s.sold++").read("s.sold", "0").at("s.orders <- item").preempt().on(2)
+	for n := range 30 {
+		s.at("s.left++").do(Call, fmt.Sprint("work", n, "()"), "", "")
+	}
+	s.at("close(s.orders)")
+	selects().do(Case, "default", "", "").exit().on(1).at("s.orders <- item")
+	selects().block("select", "")
+	contains(t, s.Text(Style{Dir: shopDir()}), "chosen: chan#1 not ready", "g1 waits in select on chan#1")
+}
+
 func TestFileNames(t *testing.T) {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	if err != nil {
@@ -183,7 +208,7 @@ func TestHolders(t *testing.T) {
 			wantLock(s, 2)
 			s.on(1).do(Unlock, "", "mu", "")
 			wantLock(s, 1)
-			s.on(2).resume().block("receive", "ch")
+			s.on(2).resume().do(Receive, "", "ch", "").block("receive", "ch")
 		}, []string{"g1 waits to lock mu, which g2 holds"}},
 		"a reader behind a writer": {func(s *script) {
 			s.on(1).at(first).do(RLock, "", "mu", "").preempt()
@@ -191,8 +216,8 @@ func TestHolders(t *testing.T) {
 			s.on(1).at(second).do(RLock, "", "mu", "").block(waitsReadLock, "mu")
 		}, []string{"g1 -> g2 -> g1", "g2 waits to lock mu, which g1 holds for reading", "g1 waits to read-lock mu, behind g2"}},
 		"several readers": {func(s *script) {
-			s.on(1).at(first).do(RLock, "", "mu", "").block("receive", "ch")
-			s.on(2).at(first).do(TryLock, "mu.TryRLock()", "mu", "true").block("receive", "ch")
+			s.on(1).at(first).do(RLock, "", "mu", "").do(Receive, "", "ch", "").block("receive", "ch")
+			s.on(2).at(first).do(TryLock, "mu.TryRLock()", "mu", "true").do(Receive, "", "ch", "").block("receive", "ch")
 			s.on(3).at(first).do(RLock, "", "mu", "").do(RUnlock, "", "mu", "")
 			wantLock(s, 3)
 		}, []string{"which g1 and g2 hold for reading", "g1 and g2 wait to receive from ch"}},
@@ -203,6 +228,12 @@ func TestHolders(t *testing.T) {
 			s.on(2).resume().exit()
 			wantLock(s, 1)
 		}, []string{"g1 waits to lock mu, which g2 held when it ended", "s.sold++ g2 took it here"}},
+		"through a sync.Locker": {func(s *script) {
+			lock := func(g int) *script { return s.on(g).do(Read, "c.L", "", "&Mutex#1").do(Call, "c.L.Lock()", "", "") }
+			s.at(first)
+			lock(1).exit().at(second)
+			lock(2).block(waitsLock, "")
+		}, []string{"g2 waits to lock Mutex#1, which g1 held when it ended"}},
 		"unknown across dropped events": {func(s *script) {
 			s.on(1).at(first).do(Lock, "", "mu", "").exit()
 			s.Dropped, s.DroppedAt = 5, len(s.Events)

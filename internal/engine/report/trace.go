@@ -1,12 +1,16 @@
 package report
 
 import (
+	"math"
 	"slices"
 	"strings"
 )
 
 // none stands for no event or no goroutine.
 const none = -1
+
+// branch begins the label of each goroutine of a harness program.
+const branch = "branch "
 
 // A trace is a finding with the structure of its events worked out.
 type trace struct {
@@ -24,7 +28,7 @@ type trace struct {
 type link struct {
 	turn       int
 	prev, next int // the same goroutine's events
-	rank       int // its number among them
+	rank       int // how many of those before it are shared accesses
 	call       *call
 	before     string // for a Write, the variable's last known value
 }
@@ -40,10 +44,11 @@ type call struct {
 	parent      *call
 	site        Frame // in the parent
 	fn          string
-	first, last int // the events within it
+	first, last int // the events within it, preemptions aside
 }
 
 func newTrace(f *Finding, dir string) *trace {
+	f = tidy(f)
 	t := &trace{
 		Finding: f,
 		src:     newSources(f.Package, dir),
@@ -68,10 +73,13 @@ func newTrace(f *Finding, dir string) *trace {
 			continue
 		}
 		if l.prev, t.lasts[g] = t.lasts[g], i; l.prev != none {
-			t.links[l.prev].next, l.rank = i, t.links[l.prev].rank+1
+			t.links[l.prev].next, l.rank = i, t.links[l.prev].rank
+			if f.Events[l.prev].Shared {
+				l.rank++
+			}
 		}
 		if len(e.Stack) > 0 {
-			open[g] = enter(open[g], e.Stack, i)
+			open[g] = enter(open[g], e.Stack, i, e.Op == Preempt)
 			l.call = open[g][len(open[g])-1]
 		}
 		if e.Op == Go && t.known(e.Other) {
@@ -86,16 +94,17 @@ func newTrace(f *Finding, dir string) *trace {
 }
 
 // enter brings a goroutine's open calls, outermost first, up to date with event i.
-func enter(open []*call, stack []Frame, i int) []*call {
+func enter(open []*call, stack []Frame, i int, preempted bool) []*call {
 	var parent *call
 	var site Frame
 	for depth := range stack {
 		frame := stack[len(stack)-1-depth]
 		if depth == len(open) || open[depth].fn != frame.Func || open[depth].site != site {
-			open = append(open[:depth], &call{parent: parent, site: site, fn: frame.Func, first: i})
+			open = append(open[:depth], &call{parent: parent, site: site, fn: frame.Func, first: math.MaxInt})
 		}
-		parent, site = open[depth], frame
-		parent.last = i
+		if parent, site = open[depth], frame; !preempted {
+			parent.first, parent.last = min(parent.first, i), i
+		}
 	}
 	return open[:len(stack)]
 }
@@ -148,60 +157,39 @@ func (t *trace) endsTurn(i int) bool {
 // blocks reports whether the operation of event i had to wait.
 func (t *trace) blocks(i int) bool {
 	next := t.links[i].next
-	if next == none || t.Events[next].Op != Block {
-		return false
-	}
-	switch waits := t.Events[next].Text; t.Events[i].Op {
-	case Lock, RLock, Resume:
-		return (waits == waitsLock || waits == waitsReadLock) && t.at(i) == t.at(next)
-	case Send, Receive, Select, Call:
-		return t.at(i) == t.at(next)
-	}
-	return false
+	return next != none && t.Events[next].Op == Block && t.Events[i].Op.mayWait(t.Events[next].Text) && t.at(i) == t.at(next)
 }
 
-func (op Op) isLocking() bool {
-	return op == Lock || op == Unlock || op == RLock || op == RUnlock || op == TryLock
-}
-
-// changes reports whether event i alters its object.
-func (t *trace) changes(i int) bool {
-	switch e := &t.Events[i]; e.Op {
-	case Read, AtomicRead, RLock, RUnlock:
-		return false
-	case Write:
-		return e.Value == "" || e.Value != t.links[i].before
-	case AtomicWrite:
-		return e.Value == "" || strings.Contains(e.Value, " -> ")
-	case TryLock:
-		return e.Value != "false"
-	}
-	return true
-}
-
-// bequeathed reports whether event a comes before the go statement that led to
-// the goroutine of event b, so that no schedule could swap the two.
-func (t *trace) bequeathed(a, b int) bool {
-	const generations = 16 // keeps a long chain of goroutines linear
-	for range generations {
-		g := t.who(b)
-		if g == none || t.births[g] < a {
-			return false
-		}
-		if b = t.births[g]; t.who(b) == t.who(a) {
-			return true
+// caseOf returns the Case event of the Select event i, or none.
+func (t *trace) caseOf(i int) int {
+	for i = t.links[i].next; i != none; i = t.links[i].next {
+		if op := t.Events[i].Op; op == Case {
+			return i
+		} else if op != Block && op != Resume {
+			break
 		}
 	}
-	return false
+	return none
 }
 
-// A site identifies the events that one piece of code makes.
+// isTest reports whether g runs the test function: the first goroutine does, and
+// so does the one that testing/synctest starts for it.
+func (t *trace) isTest(g int) bool {
+	if !t.known(g) {
+		return false
+	}
+	label := t.Goroutines[g].Label
+	return (g == 0 || label != "" && label == t.Goroutines[0].Label) && !strings.HasPrefix(label, branch)
+}
+
+// A site identifies the events that one piece of code makes for one caller.
 type site struct {
-	at   Frame
-	op   Op
-	text string
+	at, from Frame
+	op       Op
+	text     string
 }
 
 func (t *trace) site(i int) site {
-	return site{t.at(i), t.Events[i].Op, t.Events[i].Text}
+	e := &t.Events[i]
+	return site{top(e.Stack), top(e.Stack[min(1, len(e.Stack)):]), e.Op, e.Text}
 }

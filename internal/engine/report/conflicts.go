@@ -1,0 +1,192 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+)
+
+// A conflict is two goroutines' successive accesses to an object, at least one
+// of which changes it.
+type conflict struct{ a, b int }
+
+// A flow is how the goroutines of a trace affect each other.
+type flow struct {
+	*trace
+	conflicts []conflict
+	sources   map[int][]int // for an event, the earlier ends of its conflicts
+	hollow    []bool        // the event is scaffolding, or another says the same
+	stale     []bool        // the event only repeats an earlier one
+}
+
+func newFlow(t *trace) *flow {
+	f := &flow{trace: t, sources: map[int][]int{}, hollow: make([]bool, len(t.Events)), stale: make([]bool, len(t.Events))}
+	f.findScaffolding()
+	f.findConflicts()
+	f.findRepeats()
+	return f
+}
+
+// findScaffolding marks the WaitGroups with which the test only waits for its
+// goroutines, the harness's cleanup, and events that say nothing of their own.
+func (f *flow) findScaffolding() {
+	joins, lastMark := map[string]bool{}, len(f.Events)
+	for i := range f.Events {
+		e := &f.Events[i]
+		if f.isTest(e.G) && e.Op == Block && e.Text == waitsGroup && e.Object != "" {
+			joins[e.Object] = true
+		}
+		if e.Op == Mark && f.Kind == api.NotLinearizable {
+			lastMark = i
+		}
+	}
+	var failure Frame // the line of a t.Error that follows directly; its message shows what it reads
+	for i := range slices.Backward(f.Events) {
+		e := &f.Events[i]
+		if e.Op == Fail && f.Kind == api.Failed {
+			failure = f.at(i)
+			continue
+		} else if f.at(i) != failure || e.Op != Read && e.Op != Call {
+			failure = Frame{}
+		}
+		f.hollow[i] = e.Op == Loop || joins[e.Object] || i > lastMark || failure.File != "" || e.Op == Call && f.hollowCall(i)
+	}
+}
+
+// hollowCall reports whether a Call event has no effect worth a row.
+func (f *flow) hollowCall(i int) bool {
+	e := &f.Events[i]
+	if next := f.links[i].next; next != none && f.Events[next].Op == Go && f.at(next) == f.at(i) {
+		return true
+	}
+	asks := e.Object == "" && (strings.HasSuffix(e.Text, ".Done()") || strings.HasSuffix(e.Text, ".Err()") || e.Text == "time.Now()")
+	return asks || entered(f.Events, i) || !strings.Contains(e.Text, "(")
+}
+
+// findConflicts also marks as stale a read that cannot have told its goroutine
+// anything new.
+func (f *flow) findConflicts() {
+	type reader struct {
+		object string
+		g      int
+	}
+	type history struct {
+		write   int
+		readers []int // goroutines, since the write
+	}
+	histories := map[string]*history{}
+	reads := map[reader]int{} // the latest that was not stale
+	access := func(i int, object string) {
+		h, who := histories[object], reader{object, f.who(i)}
+		if h == nil {
+			h = &history{write: none}
+			histories[object] = h
+		}
+		if f.changes(i) {
+			// If the last writer has read it since, that read is the better witness.
+			if h.write != none && !slices.Contains(h.readers, f.who(h.write)) {
+				f.conflict(h.write, i)
+			}
+			for _, g := range h.readers {
+				f.conflict(reads[reader{object, g}], i)
+			}
+			h.write, h.readers = i, h.readers[:0]
+			return
+		}
+		last, known := reads[who]
+		known = known && last > h.write
+		switch {
+		case h.write != none && f.links[h.write].turn == f.links[i].turn && f.links[h.write].call == f.links[i].call,
+			known && f.links[last].turn == f.links[i].turn && f.links[last].call == f.links[i].call && f.site(last) != f.site(i):
+			f.stale[i] = true // the same call has just read or written it
+			return
+		case known:
+			f.stale[i] = f.site(last) == f.site(i)
+		default:
+			f.conflict(h.write, i)
+			h.readers = append(h.readers, who.g)
+		}
+		reads[who] = i
+	}
+	for i := range f.Events {
+		if e := &f.Events[i]; f.who(i) != none && !f.endsTurn(i) && !f.hollow[i] {
+			if e.Shared && e.Object != "" {
+				access(i, e.Object)
+			}
+			for _, channel := range e.Channels {
+				access(i, channel)
+			}
+		}
+	}
+}
+
+func (f *flow) conflict(a, b int) {
+	if a != none && f.who(a) != f.who(b) && !f.bequeathed(a, b) && (!f.routine(a) || !f.routine(b)) {
+		f.conflicts = append(f.conflicts, conflict{a, b})
+		f.sources[b] = append(f.sources[b], a)
+	}
+}
+
+// routine reports whether event i is of a kind whose order among its like
+// explains little: handing on a lock, counting in a WaitGroup, using a Pool.
+func (f *flow) routine(i int) bool {
+	switch e := &f.Events[i]; e.Op {
+	case Lock, Unlock, RLock, RUnlock:
+		return true
+	case Resume:
+		return f.locks.retaken[i] == e.Object
+	case Call:
+		return strings.HasPrefix(e.Object, "Pool#") || strings.HasPrefix(e.Object, waitsGroup) && !strings.HasSuffix(e.Text, ".Wait()")
+	}
+	return false
+}
+
+// findRepeats marks as stale all but the first and the last event that a piece
+// of code makes in one turn.
+func (f *flow) findRepeats() {
+	type seen struct{ turn, latest, times int }
+	sites := map[site]seen{}
+	for i := range f.Events {
+		at, turn := f.site(i), f.links[i].turn
+		was := sites[at]
+		if was.turn != turn {
+			was = seen{}
+		}
+		if was.times >= 2 {
+			f.stale[was.latest] = true
+		}
+		sites[at] = seen{turn, i, was.times + 1}
+	}
+}
+
+// bequeathed reports whether event a comes before the go statement that led to
+// the goroutine of event b, so that no schedule could swap the two.
+func (t *trace) bequeathed(a, b int) bool {
+	const generations = 16 // keeps a long chain of goroutines linear
+	for range generations {
+		g := t.who(b)
+		if g == none || t.births[g] < a {
+			return false
+		}
+		if b = t.births[g]; t.who(b) == t.who(a) {
+			return true
+		}
+	}
+	return false
+}
+
+// changes reports whether event i alters its object.
+func (t *trace) changes(i int) bool {
+	switch e := &t.Events[i]; e.Op {
+	case Read, AtomicRead, RLock, RUnlock:
+		return false
+	case Write: // an abridged value may hide a change
+		return e.Value == "" || e.Value != t.links[i].before || strings.Contains(e.Value, "[len ") || strings.Contains(e.Value, "...")
+	case AtomicWrite:
+		return e.Value == "" || strings.Contains(e.Value, " -> ")
+	case TryLock:
+		return e.Value != "false"
+	}
+	return true
+}
