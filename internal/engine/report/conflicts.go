@@ -160,6 +160,44 @@ func (f *flow) findRepeats() {
 	}
 }
 
+// findSharing adds to Event.Shared, and counts the ranks. The engine takes all
+// that precedes a goroutine's birth for its set-up, but only its ancestors'
+// accesses are: a sibling, or a timer's owner, may be in the middle of something.
+func (t *trace) findSharing() {
+	type history struct{ access, write int }
+	histories, shared, timed := map[string]history{}, map[string]bool{}, map[int]bool{}
+	for i := range t.Events {
+		e, g := &t.Events[i], t.who(i)
+		if e.Op == Timer {
+			timed[e.Other] = true
+		}
+		if e.Shared || e.Object == "" || g == none {
+			continue
+		}
+		h, ok := histories[e.Object]
+		if !ok {
+			h = history{none, none}
+		}
+		earlier := h.write
+		if t.changes(i) {
+			earlier, h.write = h.access, i
+		}
+		if earlier != none && t.who(earlier) != g && (t.births[g] != none || timed[g]) && !t.bequeathed(earlier, i) {
+			shared[e.Object] = true
+		}
+		h.access = i
+		histories[e.Object] = h
+	}
+	for i := range t.Events {
+		e, l := &t.Events[i], &t.links[i]
+		if e.Shared = e.Shared || shared[e.Object]; l.prev != none {
+			if l.rank = t.links[l.prev].rank; t.Events[l.prev].Shared {
+				l.rank++
+			}
+		}
+	}
+}
+
 // bequeathed reports whether event a comes before the go statement that led to
 // the goroutine of event b, so that no schedule could swap the two.
 func (t *trace) bequeathed(a, b int) bool {

@@ -237,10 +237,16 @@ func waiting(waits, object string, several bool) string {
 // firing describes the Timer event i, without its place.
 func (t *trace) firing(i int) string {
 	e := &t.Events[i]
+	// Reading the clock moves it by a nanosecond, which only distracts.
+	round := func(d time.Duration) time.Duration { return cmp.Or(d.Round(time.Microsecond), d) }
+	length, rest, _ := strings.Cut(e.Text, " ")
 	text := "the " + cmp.Or(brief(e.Text), "timer") + " fires"
-	// Reading the clock moves it by a nanosecond.
-	if now := e.Time.Round(time.Microsecond).String(); !strings.HasPrefix(e.Text, now) {
-		text = "at " + now + " " + text
+	delay, err := time.ParseDuration(length)
+	if err == nil {
+		text = join("the", round(delay).String(), brief(rest), "fires")
+	}
+	if round(e.Time) != round(delay) {
+		text = "at " + round(e.Time).String() + " " + text
 	}
 	if t.known(e.Other) && t.Goroutines[e.Other].Label != "timer" {
 		text += " for " + t.name(e.Other)

@@ -31,7 +31,11 @@ func (t *trace) ending() []statement {
 	}
 	for g, gr := range t.Goroutines {
 		if gr.State == Panicked && len(gr.Stack) > 0 {
-			return []statement{{t.name(g) + " panics:", t.stackRows(gr.Stack, mostFrames)}}
+			verb := " panics:"
+			if t.Kind == api.Crash {
+				verb = " crashes the process:"
+			}
+			return []statement{{t.name(g) + verb, t.stackRows(gr.Stack, mostFrames)}}
 		}
 	}
 	return nil

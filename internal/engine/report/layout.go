@@ -14,6 +14,7 @@ const (
 	leastRoom       = 44 // cells for a column's rows, if they need as many
 	tolerated       = 12 // cells that columns may cut, beyond what a list would
 	enoughCode      = 32 // cells of a line that is cut to make room for its effect
+	secondLine      = 6  // cells that could as well be cut as take a second line
 	leastText       = 10 // cells
 )
 
@@ -97,7 +98,8 @@ func (p *printer) loss(rows []row, columns []column) int {
 	n := 0
 	for _, r := range rows {
 		if c := columnOf(r, columns); r.kind == codeRow || r.kind == callRow {
-			n += max(0, c.offset+c.place+2+cells(join(r.indented(), prefixed("", cmp.Or(r.terse, r.effect))))-p.width)
+			over := c.offset + c.place + 2 + cells(r.indented()) - p.width
+			n += max(0, min(over+2+cells(cmp.Or(r.terse, r.effect)), max(over, 0)+secondLine))
 		} else {
 			n += tolerated * max(0, c.offset+cells(join("--", cmp.Or(r.effect, r.code), p.files.place(r.at), "--"))-p.width)
 		}
@@ -214,8 +216,8 @@ func (p *printer) measure(rows []row) column {
 	wide := *p
 	wide.width, wide.color = 1<<20, false
 	for _, r := range rows {
-		if r.kind == switchRow {
-			r.code = "" // it is shown only if there is room
+		if r.kind == switchRow && (p.Events[r.event].Op != Preempt || p.links[r.event].next != none) {
+			r.code = "" // a later row has it, or it does not matter
 		}
 		c.width = max(c.width, cells(wide.format(r, c)))
 	}
@@ -240,7 +242,7 @@ func (p *printer) format(r row, c column) string {
 		if op := p.Events[r.event].Op; op == Preempt || op == Timer {
 			ink = yellow
 		}
-		text := join(cut(r.effect, max(room-7-cells(place), leastText)), place)
+		text := join(cut(r.effect, max(room-6-cells(prefixed("", place)), leastText)), place)
 		if r.code != "" && cells(text)+cells(r.code)+8 <= room {
 			text += ": " + r.code
 		}

@@ -80,7 +80,7 @@ func (l *locks) block(t *trace, i int) {
 		if prev := t.links[i].prev; prev != none && (t.Events[prev].Op == Lock || t.Events[prev].Op == RLock) {
 			l.owed[e.G] = hold{lock: t.Events[prev].Object, g: e.G, reading: t.Events[prev].Op == RLock}
 		}
-		if holds := l.held[l.owed[e.G].lock]; len(holds) > 0 {
+		if holds := l.held[l.owed[e.G].lock]; len(holds) > 0 && (!holds[0].reading || e.Text == waitsLock) {
 			l.blocker[i] = holds[0].g
 		}
 	case waitsCond:

@@ -222,12 +222,18 @@ func (f *folder) open(event int, c *call) int {
 		if f.depths[c] = depth; opened && !isLiteral(c.fn) {
 			r, name := &f.rows[len(f.rows)-1], shortFunc(c.fn)
 			method := lastName(name)
-			if r.effect, r.terse = "", ""; !strings.Contains(r.code, method+"(") {
+			if r.effect, r.terse = "", ""; !makes(r.code, method) {
 				r.effect, r.terse = "in "+name, "in "+method
 			}
 		}
 	}
 	return depth
+}
+
+// makes reports whether code calls a function by name, other than for an argument.
+func makes(code, name string) bool {
+	before, _, ok := strings.Cut(code, name+"(")
+	return ok && strings.Count(before, "(") == strings.Count(before, ")")
 }
 
 // gap adds rows for what is left out between two rows, where a reader would

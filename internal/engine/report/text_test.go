@@ -165,6 +165,19 @@ func TestSelectThatFallsThrough(t *testing.T) {
 	contains(t, s.Text(Style{Dir: shopDir()}), "chosen: chan#1 not ready", "g1 waits in select on chan#1")
 }
 
+// The engine does not count an object as shared if its second user started after the first's access.
+func TestAccessBeforeASiblingStarts(t *testing.T) {
+	s := newScript(api.Failed, "").start("a.Count()").preempt()
+	s.on(1).at("if s.isOpen()").read("s.open", "true").at("s.orders <- item").preempt()
+	s.on(0).start("a.Count()").join()
+	s.on(2).at("s.open.Store(false)").write("s.open", "false").exit()
+	s.on(1).at("t.Fatal").do(Fail, "test fails", "", "")
+	for i := range s.Events {
+		s.Events[i].Shared = false
+	}
+	contains(t, s.Text(Style{Dir: shopDir()}), "read s.open = true", "write false")
+}
+
 func TestFileNames(t *testing.T) {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	if err != nil {

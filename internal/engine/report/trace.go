@@ -73,10 +73,7 @@ func newTrace(f *Finding, dir string) *trace {
 			continue
 		}
 		if l.prev, t.lasts[g] = t.lasts[g], i; l.prev != none {
-			t.links[l.prev].next, l.rank = i, t.links[l.prev].rank
-			if f.Events[l.prev].Shared {
-				l.rank++
-			}
+			t.links[l.prev].next = i
 		}
 		if len(e.Stack) > 0 {
 			open[g] = enter(open[g], e.Stack, i, e.Op == Preempt)
@@ -89,6 +86,7 @@ func newTrace(f *Finding, dir string) *trace {
 			l.before, values[e.Object] = values[e.Object], e.Value
 		}
 	}
+	t.findSharing()
 	t.locks = followLocks(t)
 	return t
 }

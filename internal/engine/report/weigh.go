@@ -168,19 +168,28 @@ func (s *scale) weighFailure() {
 // end, and what others had done to them.
 func (s *scale) weighLeadUp(end int) {
 	const accesses, memory = 2, 64
-	i := s.links[end].prev
-	for found, n := 0, 0; i != none && found < accesses && n < memory; i, n = s.links[i].prev, n+1 {
+	var shared, private []int
+	for i, n := s.links[end].prev, 0; i != none && n < memory; i, n = s.links[i].prev, n+1 {
 		e := &s.Events[i]
 		if e.Op == Resume || e.Op == Go || e.Op == Mark {
 			break
 		}
-		if (e.Shared || e.Op == Select || e.Op == Case) && !s.hollow[i] && !s.stale[i] && !s.endsTurn(i) && !s.routine(i) {
-			found++
-			s.raise(i, cause, 2*found)
-			s.raiseSources(i, 2*found)
-			for _, a := range s.sources[i] {
-				s.raiseSources(a, 4*found)
-			}
+		switch {
+		case s.hollow[i] || s.stale[i] || s.endsTurn(i) || s.routine(i):
+		case e.Shared || e.Op == Select || e.Op == Case:
+			shared = append(shared, i)
+		default:
+			private = append(private, i)
+		}
+	}
+	if len(shared) == 0 && s.Events[end].Op == Fail {
+		shared = private // the others did not get as far as touching them
+	}
+	for n, i := range shared[:min(len(shared), accesses)] {
+		s.raise(i, cause, 2*n+2)
+		s.raiseSources(i, 2*n+2)
+		for _, a := range s.sources[i] {
+			s.raiseSources(a, 4*n+4)
 		}
 	}
 }
@@ -216,7 +225,8 @@ func (s *scale) weighLoops() {
 	}
 }
 
-// weighRace raises the first conflict between the two places that the race detector names.
+// weighRace raises the first conflict between the two places that the race
+// detector names or, failing that, all that could be the race.
 func (s *scale) weighRace() {
 	places := racePlaces(s.Message)
 	named := func(i int) bool {
@@ -229,6 +239,13 @@ func (s *scale) weighRace() {
 			s.raise(c.a, essential, 0)
 			s.raise(c.b, essential, 0)
 			return
+		}
+	}
+	plain := func(i int) bool { return s.Events[i].Op == Read || s.Events[i].Op == Write }
+	for n, c := range s.conflicts {
+		if plain(c.a) && plain(c.b) {
+			s.raise(c.a, cause, n)
+			s.raise(c.b, cause, n)
 		}
 	}
 }
