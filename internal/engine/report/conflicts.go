@@ -171,6 +171,9 @@ func (t *trace) findSharing() {
 		if e.Op == Timer {
 			timed[e.Other] = true
 		}
+		for _, channel := range e.Channels {
+			shared[channel] = true
+		}
 		if e.Shared || e.Object == "" || g == none {
 			continue
 		}

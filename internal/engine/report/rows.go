@@ -264,7 +264,7 @@ func (f *folder) repetitions(a, b int) {
 		}
 	}
 	n := min(times[f.site(a)], times[f.site(b)])
-	if n < least || f.who(b) == none {
+	if n < least || f.who(b) == none || f.at(a).Func != f.at(b).Func {
 		return
 	}
 	text := number(n) + " more times"

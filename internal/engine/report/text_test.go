@@ -159,8 +159,7 @@ func TestSelectThatFallsThrough(t *testing.T) {
 	for n := range 30 {
 		s.at("s.left++").do(Call, fmt.Sprint("work", n, "()"), "", "")
 	}
-	s.at("close(s.orders)")
-	selects().do(Case, "default", "", "").exit().on(1).at("s.orders <- item")
+	s.at("close(s.orders)").do(Read, "s.orders", "", "chan#1").do(Select, "select", "", "").do(Case, "default", "", "").exit().on(1).at("s.orders <- item")
 	selects().block("select", "")
 	contains(t, s.Text(Style{Dir: shopDir()}), "chosen: chan#1 not ready", "g1 waits in select on chan#1")
 }

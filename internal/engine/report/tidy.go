@@ -18,6 +18,10 @@ func tidy(f *Finding) *Finding {
 			if !entered(events, i) {
 				lockThroughInterface(events, i)
 			}
+		case Select:
+			if len(e.Channels) == 0 {
+				e.Channels = operands(events, i)
+			}
 		case Block:
 			e.Object, e.Shared = awaited(events, i)
 			blocked[e.G] = e.Object
@@ -63,6 +67,23 @@ func lockThroughInterface(events []Event, i int) {
 		}
 		return
 	}
+}
+
+// operands returns the channels that the Select event i has just read from
+// variables. The runtime does not see those of a select with one case and a default.
+func operands(events []Event, i int) []string {
+	var channels []string
+	statement := &events[i]
+	for _, e := range slices.Backward(events[:i]) {
+		if e.G != statement.G || e.Op != Read && e.Op != Call || len(e.Stack) != len(statement.Stack) || top(e.Stack).Line < top(statement.Stack).Line {
+			break
+		}
+		if e.Op == Read && strings.HasPrefix(e.Value, "chan#") {
+			channels = append(channels, e.Value)
+		}
+	}
+	slices.Reverse(channels)
+	return channels
 }
 
 // awaited returns the object for which the Block event i waits. Within a call

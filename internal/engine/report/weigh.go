@@ -101,7 +101,7 @@ func (s *scale) weighNeighbour(preemption int, step func(link) int) {
 	const reach = 4 // events
 	i := step(s.links[preemption])
 	for n := 0; n < reach && i != none && !s.endsTurn(i) && s.Events[i].Op != Mark; n++ {
-		if e := &s.Events[i]; !s.hollow[i] && (e.Shared && (e.Op != Call || !s.routine(i)) || e.Op == Select || e.Op == Call && e.Object == "" && n == 0) {
+		if e := &s.Events[i]; !s.hollow[i] && (e.Shared && (e.Op != Call || !s.routine(i)) || e.Op == Select) {
 			s.raise(i, cause, 1)
 			return
 		}
@@ -112,7 +112,7 @@ func (s *scale) weighNeighbour(preemption int, step func(link) int) {
 // raiseConflict makes a cause of c, and of the reads on which its writes rest.
 // The distance is in shared accesses.
 func (s *scale) raiseConflict(c conflict, distance int) {
-	const far, memory = 16, 32
+	const far, memory = 10, 32
 	if s.changes(c.a) && !s.changes(c.b) {
 		distance *= 2 // handing on a value is less suspect than changing it under a reader
 	}
@@ -322,9 +322,16 @@ func (s *scale) weighRest() {
 		}
 		distances[i] = min(distances[i], d)
 	}
+	// If it takes a preemption, what happens before the first cause is not it.
+	opening := 0
+	if s.Preemptions > 0 {
+		opening = slices.IndexFunc(s.weights, func(w weight) bool { return w.level >= cause })
+	}
 	for _, c := range s.conflicts {
-		s.raise(c.a, exchange, max(distances[c.a], distances[c.b]))
-		s.raise(c.b, exchange, max(distances[c.a], distances[c.b]))
+		if c.b > opening {
+			s.raise(c.a, exchange, max(distances[c.a], distances[c.b]))
+			s.raise(c.b, exchange, max(distances[c.a], distances[c.b]))
+		}
 	}
 	setUp := true
 	for i := range s.Events {
