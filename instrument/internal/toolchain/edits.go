@@ -9,7 +9,7 @@ var edits = []fileEdits{
 	{"runtime/proc.go", []edit{
 		change("schedinit", "foxFixedKeys = true; $; foxFixedKeys = false", "alginit()", "maps.AlgInit()"),
 		change("main", "foxMain(); $", "last := lastmoduledatap"),
-		change("newproc1", "$; if !parked { foxAdopt(newg, callergp) }", "newg.bubble = callergp.bubble"),
+		change("newproc1", "$; if !parked { foxAdopt(newg) }", "newg.bubble = callergp.bubble"),
 		change("newproc", "if foxHold(newg) { return }; $", "pp := getg().m.p.ptr()"),
 		change("ready", "if foxHold(gp) { releasem(mp); return }; $", "runqput(mp.p.ptr(), gp, next)"),
 		first("park_m", "foxNext := foxPark(gp)"),
@@ -19,6 +19,11 @@ var edits = []fileEdits{
 		first("goexit0", "foxNext := foxExit(gp)"),
 		change("goexit0", "foxRun(foxNext); $", "schedule()"),
 		change("gdestroy", "foxThreadExit(); $", "gogo(&mp.g0.sched)"),
+		change("findRunnable", "foxNetpoll(0)", "netpoll(0)"),
+		change("findRunnable", "foxNetpoll(delay)", "netpoll(delay)"),
+		change("pollWork", "foxNetpoll(0)", "netpoll(0)"),
+		change("startTheWorldWithSema", "foxNetpoll(0)", "netpoll(0)"),
+		change("sysmon", "foxNetpoll(0)", "netpoll(0)"),
 		first("Gosched", "if foxOn && foxGosched(sys.GetCallerPC()) { return }"),
 		first("internal_sync_runtime_canSpin", "if getg().fox.controlled() { return false }"),
 	}},
@@ -58,6 +63,7 @@ var edits = []fileEdits{
 		change("timer.maybeAdd", "foxTieBreak()", "cheaprand()"),
 	}},
 	{"runtime/netpoll.go", []edit{
+		first("netpollblock", "foxNoteWaiter()"),
 		change("netpollready", "if !foxPolled(rg) { $ }", "toRun.push(rg)"),
 		change("netpollready", "if !foxPolled(wg) { $ }", "toRun.push(wg)"),
 		change("poll_runtime_pollSetDeadline", "foxNanotime()", "nanotime()"),
@@ -67,7 +73,7 @@ var edits = []fileEdits{
 		first("GC", `if foxOn { foxAnnounce(foxOpCollect, 0, "runtime.GC()", nil, nil) }`),
 	}},
 	{"runtime/panic.go", []edit{
-		change("gopanic", "foxPanic(p.arg); $", "fatalpanic(&p)"),
+		change("gopanic", "foxPanic(&p); $", "fatalpanic(&p)"),
 	}},
 	{"runtime/sigqueue.go", []edit{
 		first("signal_enable", "foxWorld.signals = true"),

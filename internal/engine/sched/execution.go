@@ -138,6 +138,8 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 		}
 	case op == OpLoop || op == OpCount || op == OpGosched:
 		next = e.turnOfLoop(t)
+	case op == OpCollect: // finalizers are not under control
+		e.Outside = true
 	case op == OpSkip:
 		e.abort(Failure{Kind: Plain, Message: "it has a //foxgo:skip directive"})
 	}
@@ -246,7 +248,9 @@ func onExit(t *Task) goroutine {
 	if t.Index == 0 && e.depth > 0 {
 		e.draining = true
 	}
-	return e.pass(e.stop(t, Done, Exited))
+	next := e.stop(t, Done, Exited)
+	t.Addr = nil // or the collector would keep it
+	return e.pass(next)
 }
 
 func onTouch(t *Task, channel unsafe.Pointer) {

@@ -90,6 +90,25 @@ func (a *Access) Observes() bool {
 // Channel reports whether a uses a channel.
 func (a *Access) Channel() bool { return OpSend <= a.Op && a.Op <= OpLen || a.Op == OpSelect }
 
+// Wait returns the Task.Wait of a task that blocks in a, or "" if that is not known.
+func (a *Access) Wait() string {
+	switch a.Op {
+	case OpLock:
+		return "lock"
+	case OpRLock:
+		return "read lock"
+	case OpSend:
+		return "send"
+	case OpReceive:
+		return "receive"
+	case OpSelect:
+		return "select"
+	case OpGroupWait:
+		return "WaitGroup"
+	}
+	return ""
+}
+
 // Conflicts reports whether the order of a and b may matter.
 func (a *Access) Conflicts(b *Access) bool {
 	switch {

@@ -47,7 +47,6 @@ func (e *Execution) awaitOutside(d int64) bool {
 	case !paced && !expecting && !finalizing:
 		return false
 	case e.draining:
-		limit = 200 * microsecond
 	case paced && d < 0:
 		limit = patienceForOthers
 	case paced:
@@ -56,24 +55,23 @@ func (e *Execution) awaitOutside(d int64) bool {
 		limit = patienceForSelf
 	case finalizing:
 		limit = min(d, patienceForSelf)
-	default:
-		limit = min(d/20, 50*millisecond)
+	case e.Outside || signals || e.ownsWaiter():
+		limit = min(d/100, 20*millisecond)
 	}
 
 	begin := RealTime()
 	for {
-		left := limit - (RealTime() - begin)
-		if finalizing { // which posts nothing when it ends
-			left = min(left, 100*microsecond)
-		}
+		// I/O has to be polled for, and a finalizer posts nothing when it ends.
+		waited := RealTime() - begin
+		left := min(limit-waited, 50*microsecond+waited/8, 10*millisecond)
 		if e.await(left) {
-			if waited := RealTime() - begin; paced && !e.draining && (d < 0 || waited < d) {
+			if waited = RealTime() - begin; paced && !e.draining && (d < 0 || waited < d) {
 				e.idled += waited
 				hostAdvance(waited)
 			}
 			return true
 		}
-		if RealTime()-begin >= limit {
+		if left <= 0 {
 			e.Outside = e.Outside || e.ownsWaiter()
 			return false
 		}
@@ -95,7 +93,7 @@ func (e *Execution) ownsWaiter() bool {
 
 // awaitForever is the outermost execution's answer to a deadlock.
 func (e *Execution) awaitForever() bool {
-	e.await(day)
+	e.await(10 * millisecond)
 	return true
 }
 

@@ -210,7 +210,7 @@ func (e *Execution) giveUp() {
 
 // giveWay lets another task run instead of t, if one can.
 func (e *Execution) giveWay(t *Task) *Task {
-	if posted, _, _, _, _ := hostOutside(); posted {
+	if posted, _, _, _, _ := hostOutside(); posted || e.world.ioWaiters > 0 {
 		e.await(0)
 	}
 	if e.draining || len(e.takers) > 0 {

@@ -148,6 +148,11 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 	case sched.Passes:
 		x.frames.passes(e.Passing)
 	case sched.Announced:
+		if t.Op == sched.OpCollect { // the steps keep their operands alive
+			x.doubt = "the test runs the collector"
+			x.history.reset()
+			return
+		}
 		if t.Shared() || t.Op == sched.OpLoop || t.Op == sched.OpGosched {
 			x.tasks[t.Index+1].foreign = x.frames.foreign()
 		}
@@ -185,22 +190,7 @@ func (x *tree) stopped(t *sched.Task) {
 	}
 	s := &x.steps[len(x.steps)-1]
 	s.blocked = true
-	var expected string
-	switch s.Op {
-	case sched.OpLock:
-		expected = "lock"
-	case sched.OpRLock:
-		expected = "read lock"
-	case sched.OpSend:
-		expected = "send"
-	case sched.OpReceive:
-		expected = "receive"
-	case sched.OpSelect:
-		expected = "select"
-	case sched.OpGroupWait:
-		expected = "WaitGroup"
-	}
-	if t.Wait != expected {
+	if t.Wait != t.Access.Wait() {
 		s.extra |= opaque
 		x.tasks[t.Index+1].foreign = true
 	}

@@ -19,7 +19,7 @@ import (
 type test struct {
 	*suite
 	name    string
-	earlier []string // the tests before it
+	earlier []string // the ordinary tests that have passed before it
 	context artifact.Context
 
 	result config.Test
@@ -30,6 +30,7 @@ type test struct {
 	knowledge strategy.Knowledge
 	fates     search.Fates
 	passed    bool      // an execution has passed as the first of its process
+	ownSearch bool      // it conducts its own
 	fresh     bool      // each execution needs a process of its own
 	ends      time.Time // the budget; zero if it has no limit of time
 }
@@ -138,6 +139,7 @@ func (t *test) scoutRun() (*worker.Reply, *suspect) {
 // acceptOwn takes the result of a test that has conducted its own searches.
 func (t *test) acceptOwn(reply *worker.Reply) {
 	own := reply.Own
+	t.ownSearch = true
 	t.result.Executions, t.result.Findings = max(own.Executions, 1), own.Findings
 	t.result.Failed, t.result.Skipped = reply.Failure != nil, reply.Skipped
 	for _, note := range own.Notes {

@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/report"
+	"github.com/foxgo/foxgo/internal/engine/search"
+	"github.com/foxgo/foxgo/internal/engine/strategy"
 	"github.com/foxgo/foxgo/internal/engine/worker"
 )
 
@@ -33,10 +36,10 @@ func (t *test) plain(after []string, limit time.Duration) plainRun {
 }
 
 // plainAsGoTest runs the test alone and, if it then fails, after the tests before it.
-func (t *test) plainAsGoTest(limit time.Duration) plainRun {
-	run := t.plain(nil, limit)
+func (t *test) plainAsGoTest() plainRun {
+	run := t.plain(nil, 0)
 	if !run.passed && !run.hung && len(t.earlier) > 0 && t.noWorkers == "" {
-		if again := t.plain(t.earlier, 0); again.passed {
+		if again := t.plain(t.earlier, earlierLimit); again.passed {
 			return again
 		}
 	}
@@ -50,13 +53,32 @@ func (t *test) accept(run plainRun) {
 // runPlainly settles a test that cannot be explored.
 func (t *test) runPlainly(why string) {
 	t.result.Uncontrolled = why
-	t.accept(t.plainAsGoTest(0))
+	t.accept(t.plainAsGoTest())
+}
+
+// earlierLimit bounds a run of the tests before one, to see whether it depends on them.
+const earlierLimit = time.Minute
+
+// afterEarlier executes the test after those before it. Unlike the scout, the
+// worker keeps all that they leave behind.
+func (t *test) afterEarlier() (output string, passed bool) {
+	baseline := api.Schedule{Seed: strategy.Seed(t.context.Seed, 1)}
+	job := t.job()
+	job.Show, job.Attempt = true, &search.Attempt{Schedule: baseline}
+	for _, name := range t.earlier {
+		job.Prelude = append(job.Prelude, report.Earlier{Test: name, Schedule: baseline})
+	}
+	reply, _, output := t.do(job, earlierLimit, nil)
+	return output, reply != nil && reply.Failure == nil && reply.Refusal == ""
 }
 
 // failsAfterEarlier settles a test that has failed after the tests before it,
 // and passed alone, if it does so without the scheduler too.
 func (t *test) failsAfterEarlier() bool {
-	run := t.plain(t.earlier, time.Minute)
+	if _, passed := t.afterEarlier(); passed {
+		return false
+	}
+	run := t.plain(t.earlier, earlierLimit)
 	if run.passed || !strings.Contains(run.output, "--- FAIL: "+t.name+" ") {
 		return false
 	}
@@ -84,14 +106,20 @@ func (t *test) alwaysFails(f *api.Failure, reply *worker.Reply) bool {
 	if t.passed {
 		return false
 	}
-	if t.first != nil {
+	afterOthers := t.first != nil
+	if !afterOthers && len(t.earlier) > 0 {
+		if output, passed := t.afterEarlier(); passed {
+			t.shown, afterOthers = output, true
+		}
+	}
+	if afterOthers {
 		t.result.Uncontrolled = "it passes only after the tests before it, so it was executed once"
 		return true
 	}
 
 	var run plainRun
 	for i, begin := 0, time.Now(); i < plainRuns && time.Since(begin) < time.Second; i++ {
-		if run = t.plainAsGoTest(plainLimit(f, reply)); !run.passed {
+		if run = t.plain(nil, plainLimit(f, reply)); !run.passed {
 			break
 		}
 	}

@@ -120,15 +120,18 @@ func (s *suite) prepare() error {
 func (s *suite) runAll() (ok bool, err error) {
 	ok = true
 	for range s.Count {
-		for i, name := range s.Tests {
+		var earlier []string
+		for _, name := range s.Tests {
 			if !ok && s.FailFast {
 				return false, nil
 			}
-			t := &test{suite: s, name: name, earlier: s.Tests[:i], context: s.context}
+			t := &test{suite: s, name: name, earlier: earlier, context: s.context}
 			if err := t.run(); err != nil {
 				return false, err
 			}
-			ok = ok && !t.result.Failed
+			if ok = ok && !t.result.Failed; !t.result.Failed && !t.ownSearch {
+				earlier = append(earlier, name)
+			}
 		}
 		s.context.Seed++ // the same search again would show nothing new
 		s.dropScout()

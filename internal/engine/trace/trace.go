@@ -69,8 +69,12 @@ func (*Tracer) ShowsLabels() {}
 
 // Touch implements sched.Observer.
 func (tr *Tracer) Touch(_ *sched.Execution, t *sched.Task, channel unsafe.Pointer) {
-	if !tr.failed {
-		tr.use(tr.tasks[t.Index], &sched.Access{Op: sched.OpReceive, Addr: channel})
+	if tr.failed || t.Op != sched.OpSelect {
+		return
+	}
+	o := tr.use(tr.tasks[t.Index], &sched.Access{Op: sched.OpReceive, Addr: channel})
+	if ev := &tr.events[len(tr.events)-1]; ev.G == t.Index && ev.Op == report.Select {
+		ev.Channels = append(ev.Channels, o.name)
 	}
 }
 
@@ -259,8 +263,20 @@ func (tr *Tracer) complete(t *task) {
 func (tr *Tracer) blocks(e *sched.Execution, t *task) {
 	if t.State == sched.Blocked {
 		t.stack = tr.stackOf(t.Task)
+		if !explains(&t.Access, t.Wait) {
+			t.object = nil
+		}
 		tr.add(e, t, report.Block, t.Wait, t.object)
 	}
+}
+
+// explains reports whether a task that has performed a, and now waits as named,
+// waits for a's operand. It may have gone on into code without yields.
+func explains(a *sched.Access, wait string) bool {
+	if a.Op == sched.OpAny {
+		return a.Type != nil && typeOf(a.Type).PkgPath() == "sync"
+	}
+	return a.Wait() == wait
 }
 
 // stackOf returns the user's frames of a task that is not running.

@@ -206,8 +206,8 @@ func (v *values) atomic(t, content reflect.Type, p unsafe.Pointer, depth int) st
 // Describe returns the text of a panic's value. The runtime has already
 // replaced one with an Error or String method by the result.
 func Describe(value any) string {
-	if text, ok := value.(string); ok {
-		return text
+	if text := reflect.ValueOf(value); text.Kind() == reflect.String {
+		return text.String()
 	}
 	v := newValues()
 	return v.format(reflect.TypeFor[any](), unsafe.Pointer(&value), 2)

@@ -50,7 +50,7 @@ func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *a
 	}
 	if op != foxOpStep {
 		gp.fox.steps++
-		gp.fox.draws, gp.fox.reads = 0, 0
+		gp.fox.draws, gp.fox.choices, gp.fox.reads = 0, 0, 0
 	}
 	foxLeave(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
 }
@@ -181,7 +181,7 @@ func foxSelect(scases []scase, order []uint16, nsends int) {
 	}
 	pick := 0
 	if ready > 1 {
-		pick = int(foxDraw(gp) % uint64(ready))
+		pick = int(foxDrawChoice(gp) % uint64(ready))
 	}
 	if gp.fox.quiet == 0 && foxEnter() != nil {
 		for _, i := range order {

@@ -34,10 +34,11 @@ type foxG struct {
 	sleep  *timer
 	race   uintptr // its own race context, while aside
 
-	seed  uint64
-	steps uint32 // yields since the seed was set
-	draws uint32 // random numbers since the last yield
-	reads uint32 // readings of the clock since the last yield
+	seed    uint64
+	steps   uint32 // yields since the seed was set
+	draws   uint32 // random numbers since the last yield
+	choices uint32 // of a select's case or a timer, since the last yield
+	reads   uint32 // readings of the clock since the last yield
 }
 
 var (
@@ -78,7 +79,8 @@ func foxActor() *g {
 func (f *foxG) controlled() bool { return f.state == foxRunning || f.state == foxAway }
 
 // foxAdopt is called by newproc1 for each goroutine that is not the runtime's.
-func foxAdopt(newg, parent *g) {
+func foxAdopt(newg *g) {
+	parent := foxActor()
 	if !parent.fox.controlled() {
 		return
 	}
@@ -121,7 +123,7 @@ func foxNextNews() (gp *g, task, parent unsafe.Pointer) {
 //go:linkname foxBind
 func foxBind(gp *g, task unsafe.Pointer, seed uint64) {
 	gp.fox.task, gp.fox.parent = task, nil
-	gp.fox.seed, gp.fox.steps, gp.fox.draws = seed, 0, 0
+	gp.fox.seed, gp.fox.steps, gp.fox.draws, gp.fox.choices = seed, 0, 0, 0
 }
 
 //go:linkname foxHide
@@ -307,9 +309,13 @@ func foxThreadExit() {
 }
 
 // foxPanic ends the execution, if there is one, instead of the process.
-func foxPanic(value any) {
+func foxPanic(p *_panic) {
+	// Of a value that was recovered and raised again, only the first has been turned into text.
+	for p.link != nil && p.link.repanicked {
+		p = p.link
+	}
 	if gp := foxEnter(); gp != nil {
-		if foxPolicy.panicked(gp.fox.task, value) {
+		if foxPolicy.panicked(gp.fox.task, p.arg) {
 			runningPanicDefers.Add(-1)
 			foxLeave(foxDriver.ptr())
 		}

@@ -16,6 +16,7 @@ var foxWorld struct {
 	wake     note
 
 	away    atomic.Int32 // goroutines in that state
+	freeIO  bool         // a free goroutine has waited for I/O
 	signals bool         // the process receives signals
 	open    bool         // it has started another, or connected to one
 	ports   []string     // that it listens on
@@ -37,6 +38,28 @@ func foxRouse() {
 	if foxWorld.waiting {
 		foxWorld.waiting = false
 		notewakeup(&foxWorld.wake)
+	}
+}
+
+// foxNetpoll stands in for netpoll in Go's own scheduler. Only the driver is to
+// poll, when nothing else can run: a poll at any other moment would decide, by
+// real time, whether a goroutine finds its socket ready or has to wait.
+func foxNetpoll(delay int64) (gList, int32) {
+	if !foxOn || foxWorld.freeIO {
+		return netpoll(delay)
+	}
+	if delay < 0 || delay > 5e6 {
+		delay = 5e6
+	}
+	if delay > 0 { // the caller also sleeps here until its next timer
+		usleep(uint32(delay / 1e3))
+	}
+	return gList{}, 0
+}
+
+func foxNoteWaiter() {
+	if foxOn && !getg().fox.controlled() {
+		foxWorld.freeIO = true
 	}
 }
 
@@ -73,8 +96,8 @@ func foxReturn_m(gp *g) {
 	schedule()
 }
 
-// foxAwait waits up to ns of real time for a wake-up from outside, and moves
-// all such to the news. It reports whether there were any, and where the free
+// foxAwait polls for I/O, waits up to ns of real time for a wake-up from
+// outside, and moves all such to the news. It reports whether there were any, and where the free
 // goroutine begins that made one, if any did.
 //
 //go:linkname foxAwait
@@ -110,7 +133,10 @@ func foxAwait(ns int64) (woken bool, outsider uintptr) {
 func foxOutside() (posted, away, open, signals, finalizing bool) {
 	w := &foxWorld
 	// In this order, a wake-up under way is seen as one or the other.
-	finalizing = atomic.Load64(&finqueued) != atomic.Load64(&finexecuted) || gcCleanups.queued > gcCleanups.executed.Load()
+	mp := acquirem()
+	queued, executed := gcCleanups.readQueueStats()
+	releasem(mp)
+	finalizing = queued > executed || finqueued != finexecuted
 	away = w.away.Load() > 0
 	return w.inbox.head != 0, away, w.open, w.signals, finalizing
 }

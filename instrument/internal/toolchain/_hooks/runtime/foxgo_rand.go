@@ -32,10 +32,18 @@ func foxDraw(gp *g) uint64 {
 	return foxMix(f.seed + (uint64(f.steps)<<32|uint64(f.draws))*0x9e3779b97f4a7c15)
 }
 
+// foxDrawChoice is foxDraw with a count of its own, for goroutines that have no
+// yields at all: their choices must not depend on how many maps they have made.
+func foxDrawChoice(gp *g) uint64 {
+	f := &gp.fox
+	f.choices++
+	return foxMix(^f.seed + (uint64(f.steps)<<32|uint64(f.choices))*0x9e3779b97f4a7c15)
+}
+
 // foxTieBreak orders the timers of a synctest bubble that are due together.
 func foxTieBreak() uint32 {
 	if gp := getg(); gp.fox.controlled() {
-		return uint32(foxDraw(gp))
+		return uint32(foxDrawChoice(gp))
 	}
 	return cheaprand()
 }

@@ -1,0 +1,33 @@
+// Package bare stands for a dependency that is not instrumented.
+//
+//foxgo:atomic
+package bare
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+func Spin(flag *atomic.Bool) {
+	for !flag.Load() {
+	}
+}
+
+func SpinPolitely(flag *atomic.Bool) {
+	for !flag.Load() {
+		runtime.Gosched()
+	}
+}
+
+func PollClock(d time.Duration) {
+	for start := time.Now(); time.Since(start) < d; {
+	}
+}
+
+// Around increments *n on either side of a call of f.
+func Around(n *int, f func()) {
+	before := *n
+	f()
+	*n = before + 1
+}

@@ -1,0 +1,107 @@
+package verdicts
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"example.com/engine/bare"
+)
+
+func TestSpinLocks(t *testing.T) {
+	var locked atomic.Bool
+	n := 0
+	with := func(wait func()) func() {
+		return func() {
+			for !locked.CompareAndSwap(false, true) {
+				wait()
+			}
+			n++
+			locked.Store(false)
+		}
+	}
+	if both(with(func() {}), with(runtime.Gosched)); n != 2 {
+		t.Fatal(n)
+	}
+}
+
+func TestPollingUnderALock(t *testing.T) {
+	var mu sync.Mutex
+	done := false
+	poll := func() {
+		for seen := false; !seen; {
+			mu.Lock()
+			seen = done
+			mu.Unlock()
+		}
+	}
+	go func() { mu.Lock(); done = true; mu.Unlock() }()
+	both(poll, poll)
+}
+
+func TestPingPongStarvesNobody(t *testing.T) {
+	var stop atomic.Bool
+	ball := make(chan bool)
+	go stop.Store(true)
+	both(func() {
+		defer close(ball)
+		for !stop.Load() {
+			ball <- true
+		}
+	}, func() {
+		for range ball {
+		}
+	})
+}
+
+func TestPoliteSpinWithoutYields(t *testing.T) {
+	var flag atomic.Bool
+	both(func() { bare.SpinPolitely(&flag) }, func() { flag.Store(true) })
+}
+
+// passes: without a yield
+// slow
+func TestSpinWithoutYields(t *testing.T) {
+	var flag atomic.Bool
+	go flag.Store(true)
+	bare.Spin(&flag)
+}
+
+func TestLongWorkInSomeSchedules(t *testing.T) {
+	sum := 0
+	if racy() {
+		for i := range 2_000_000 {
+			sum += i
+		}
+	}
+	_ = sum
+}
+
+// fails: livelock
+func TestEndlessPoll(t *testing.T) {
+	var ready atomic.Bool
+	ready.Store(!racy())
+	for !ready.Load() {
+		time.Sleep(100 * time.Millisecond)
+	}
+}
+
+// fails: livelock
+// slow
+func TestLivelockThatKeepsWriting(t *testing.T) {
+	var tries atomic.Int64
+	for lost := racy(); lost; {
+		tries.Add(1)
+	}
+}
+
+func TestBusyGoroutineLeftBehind(t *testing.T) {
+	var never atomic.Bool
+	go func() {
+		for !never.Load() {
+		}
+	}()
+	busy()
+}
