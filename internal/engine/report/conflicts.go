@@ -162,7 +162,7 @@ func (f *flow) findRepeats() {
 
 // findSharing adds to Event.Shared, and counts the ranks. The engine takes all
 // that precedes a goroutine's birth for its set-up, but only its ancestors'
-// accesses are: a sibling, or a timer's owner, may be in the middle of something.
+// accesses are: a sibling, or a timer's owner, may have been preempted.
 func (t *trace) findSharing() {
 	type history struct{ access, write int }
 	histories, shared, timed := map[string]history{}, map[string]bool{}, map[int]bool{}
@@ -185,7 +185,8 @@ func (t *trace) findSharing() {
 		if t.changes(i) {
 			earlier, h.write = h.access, i
 		}
-		if earlier != none && t.who(earlier) != g && (t.births[g] != none || timed[g]) && !t.bequeathed(earlier, i) {
+		if earlier != none && t.who(earlier) != g && (t.births[g] != none || timed[g]) && !t.bequeathed(earlier, i) &&
+			t.Events[t.turns[t.links[earlier].turn].last].Op == Preempt {
 			shared[e.Object] = true
 		}
 		h.access = i

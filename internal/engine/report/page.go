@@ -86,7 +86,7 @@ type calledFrame struct {
 
 func newPage(t *trace) *page {
 	p := &page{
-		Package: brief(t.Package), Test: brief(t.Test), Kind: brief(t.Kind), Headline: t.headline(),
+		Package: brief(t.Package), Test: brief(t.Test), Kind: brief(t.Kind), Headline: t.circumstances(),
 		Message: strings.Join(t.message(), "\n"), Notes: t.Notes, Replay: t.Replay, Operations: t.Operations,
 		Frames: []pageFrame{{}}, Strings: []string{""},
 	}
@@ -122,7 +122,7 @@ func (b *binder) rows(rows []row) []pageRow {
 		}
 		code, effect := r.code, r.effect
 		if r.kind == switchRow {
-			code, effect = join(r.effect, b.names.place(r.at), r.code), ""
+			code, effect = join(r.effect, b.names.place(r.at)+prefixed(":", r.code)), ""
 		}
 		list[n] = pageRow{b.string(b.look(r)), r.g, r.event, frame, min(r.depth, deepest), b.string(code), b.string(effect)}
 	}

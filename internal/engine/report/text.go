@@ -71,17 +71,21 @@ func (f *Finding) Text(s Style) string {
 }
 
 func (f *Finding) headline() string {
-	kind, execution := clean(f.Kind), ""
 	switch f.Kind {
 	case api.Failed:
-		kind = ""
+		return f.circumstances()
 	case api.NotLinearizable:
-		kind += ","
+		return f.Kind + ", " + f.circumstances()
 	}
+	return join(clean(f.Kind), f.circumstances())
+}
+
+func (f *Finding) circumstances() string {
+	execution := ""
 	if f.Execution > 0 {
 		execution = fmt.Sprintf("in execution %d", f.Execution)
 	}
-	return join(kind, "found", execution, fmt.Sprintf("(seed %d), minimised to %s", f.Seed, count(f.Preemptions, "preemption")))
+	return join("found", execution, fmt.Sprintf("(seed %d), minimised to %s", f.Seed, count(f.Preemptions, "preemption")))
 }
 
 // message returns the lines of f.Message, fit for a terminal.

@@ -328,7 +328,7 @@ func (s *scale) weighRest() {
 		opening = slices.IndexFunc(s.weights, func(w weight) bool { return w.level >= cause })
 	}
 	for _, c := range s.conflicts {
-		if c.b > opening {
+		if c.a >= opening {
 			s.raise(c.a, exchange, max(distances[c.a], distances[c.b]))
 			s.raise(c.b, exchange, max(distances[c.a], distances[c.b]))
 		}
