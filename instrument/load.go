@@ -117,7 +117,7 @@ func (j *job) list(ctx context.Context) ([]*packages.Package, error) {
 		Context:    ctx,
 		Mode:       packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule | packages.NeedForTest,
 		Dir:        j.Dir,
-		Env:        append(os.Environ(), "GOPACKAGESDRIVER=off"),
+		Env:        append(os.Environ(), "GOPACKAGESDRIVER=off", "GOFLAGS="+j.env.GOFLAGS+" -overlay="), // not all its commands get the flags
 		BuildFlags: j.listFlags(),
 		Tests:      true,
 	}, j.Patterns...)

@@ -31,9 +31,7 @@ func Yield() {
 	}
 }
 
-// A variable, because a synchronised lookup would order the callers of Yield in
-// the eyes of the race detector.
-var engine, errEngine = bridge.Engine()
+var engine = bridge.Engine
 
 // A Kind is how an execution ended.
 type Kind string
@@ -158,9 +156,6 @@ func (o Options) search() api.Search {
 
 func requireScheduler(t testing.TB) {
 	t.Helper()
-	if errEngine != nil {
-		t.Fatal(errEngine)
-	}
 	if engine == nil || !engine.Controlled() {
 		t.Skip(`foxgo: this needs the scheduler; run it in a test, with "foxgo test"`)
 	}

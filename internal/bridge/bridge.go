@@ -2,34 +2,27 @@
 package bridge
 
 import (
-	"fmt"
 	"runtime"
-	"sync"
+	_ "testing" // which offers the engine when it is initialised
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-// Engine returns the engine, or nil if the binary was built without the
-// overlay. It fails if the overlay comes from a foxgo command that this
-// library cannot work with.
-func Engine() (api.Engine, error) { return engine() }
-
+// Engine is the engine, or nil if the binary was built without the overlay. It
+// is a variable because a synchronised lookup would order its callers in the
+// eyes of the race detector.
+//
 // The overlay adds a method to runtime.Frames, the one way to offer something
 // that the library can look for and still compile without.
-var engine = sync.OnceValues(func() (api.Engine, error) { return connect((*runtime.Frames)(nil)) })
+var Engine = connect((*runtime.Frames)(nil))
 
-func connect(host any) (api.Engine, error) {
-	offer, ok := host.(interface{ FoxEngine() (version int, engine any) })
+// connect tells the engine which version the library needs. An engine of
+// another version runs no test, for a Yield that does nothing could hide a bug.
+func connect(host any) api.Engine {
+	offer, ok := host.(interface{ FoxEngine(version int) any })
 	if !ok {
-		return nil, nil
+		return nil
 	}
-	version, offered := offer.FoxEngine()
-	if offered == nil {
-		return nil, nil // not a test binary
-	}
-	if e, ok := offered.(api.Engine); ok && version == api.Version {
-		return e, nil
-	}
-	return nil, fmt.Errorf("foxgo: the foxgo command (engine version %d) does not match the foxgo library in go.mod (engine version %d); "+
-		"install the matching command with: go install github.com/foxgo/foxgo/cmd/foxgo", version, api.Version)
+	engine, _ := offer.FoxEngine(api.Version).(api.Engine)
+	return engine
 }

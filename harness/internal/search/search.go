@@ -60,10 +60,7 @@ func start(t testing.TB, m *spec.Machine, options Options) (*search, error) {
 	if err := options.validate(); err != nil {
 		return nil, fmt.Errorf("foxgo: bad option: %w", err)
 	}
-	engine, err := bridge.Engine()
-	if err != nil {
-		return nil, err
-	}
+	engine := bridge.Engine
 	s := &search{machine: m, options: options, controlled: engine != nil && engine.Controlled()}
 	switch {
 	case s.controlled:
@@ -71,6 +68,7 @@ func start(t testing.TB, m *spec.Machine, options Options) (*search, error) {
 	case options.NeedsEngine:
 		return nil, errors.New("foxgo: this test requires the scheduler and is running without it; " + howToControl)
 	default:
+		var err error
 		if s.settings, err = uncontrolledSettings(); err != nil {
 			return nil, fmt.Errorf("foxgo: %w", err)
 		}

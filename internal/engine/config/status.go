@@ -35,6 +35,7 @@ type Test struct {
 	Proved       string   // what an exhaustive search covered; "" otherwise
 	Notes        []string // such as goroutines that are always left behind
 	Findings     []Finding
+	FirstFailure time.Duration // from the start of the test to the failing execution that became a finding
 }
 
 // A Finding is the short form of a finding, for the summary and annotations.

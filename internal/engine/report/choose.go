@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // room returns the length in rows up to which a report takes events of a level.
@@ -52,6 +53,7 @@ func choose(t *trace) []int {
 			c.show(i)
 		}
 	}
+	c.showCommands()
 	c.showOrigins()
 
 	var events []int
@@ -82,6 +84,35 @@ func (c *chooser) show(i int) {
 			c.show(last)
 		}
 	}
+}
+
+// showCommands adds both ends of each harness command that has an event on show.
+func (c *chooser) showCommands() {
+	type command struct {
+		begins int
+		shown  bool
+	}
+	running := map[int]*command{}
+	for i := range c.Events {
+		e := &c.Events[i]
+		switch cmd := running[e.G]; {
+		case e.Op == Mark && cmd != nil && returns(c.Events[cmd.begins].Text, e.Text):
+			if delete(running, e.G); cmd.shown {
+				c.show(i)
+			}
+		case e.Op == Mark:
+			running[e.G] = &command{begins: i}
+		case cmd != nil && c.shown[i] && (e.Op == Preempt || !c.endsTurn(i)):
+			cmd.shown = true
+			c.show(cmd.begins)
+		}
+	}
+}
+
+// returns reports whether a mark is the end of the command that another began.
+func returns(begin, mark string) bool {
+	name, _, _ := strings.Cut(begin, "(")
+	return strings.HasPrefix(mark, name+" returns")
 }
 
 // showOrigins adds the timers that woke the goroutines on show, and the go

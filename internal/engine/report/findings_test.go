@@ -283,15 +283,15 @@ func notLinearizable() *Finding {
 	s.Goroutines = append(s.Goroutines, Goroutine{Label: "branch 1"}, Goroutine{Label: "branch 2"})
 	mark := func(g int, text string) *script { return s.on(g).at().do(Mark, text, "", "") }
 	mark(0, "Restock(1)")
-	mark(0, "Restock(1) returns").block(waitsGroup, "")
+	mark(0, "Restock returns").block(waitsGroup, "")
 	mark(1, "Count()").at("s.sold++").read("s.sold", "0").preempt()
 	mark(2, "Count()").at("s.sold++").read("s.sold", "0").write("s.sold", "1")
-	mark(2, "Count() returns").exit()
+	mark(2, "Count returns").exit()
 	s.on(1).at("s.sold++").write("s.sold", "1")
-	mark(1, "Count() returns").exit()
+	mark(1, "Count returns").exit()
 	s.on(0).resume()
 	mark(0, "Sold()")
-	mark(0, "Sold() returns 1")
+	mark(0, "Sold returns 1")
 	s.Operations = []api.Operation{
 		{Lane: 0, Text: "Restock(1)", Start: 1, End: 2, Order: 1},
 		{Lane: 1, Text: "Count()", Start: 3, End: 6, Order: 3},

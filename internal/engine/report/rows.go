@@ -114,8 +114,7 @@ func (f *folder) continues(group []int, i int) bool {
 	case f.links[last].turn != f.links[i].turn || f.endsTurn(i) || f.who(i) == none || a.Op == Timer || b.Op == Timer:
 		return false
 	case a.Op == Mark || b.Op == Mark:
-		name, _, _ := strings.Cut(a.Text, "(")
-		return a.Op == b.Op && len(group) == 1 && strings.HasPrefix(b.Text, name+" returns")
+		return a.Op == b.Op && len(group) == 1 && returns(a.Text, b.Text)
 	case i-last > reach || slices.ContainsFunc(f.Events[last:i], func(e Event) bool { return e.Op == Loop }):
 		return false
 	case (a.Op == Select || a.Op == Resume) && (b.Op == Case || b.Op == Fail):

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"unicode"
@@ -175,6 +176,20 @@ func TestAccessBeforeASiblingStarts(t *testing.T) {
 		s.Events[i].Shared = false
 	}
 	contains(t, s.Text(Style{Dir: shopDir()}), "read s.open = true", "write false")
+}
+
+func TestLongProgramKeepsItsCause(t *testing.T) {
+	f := notLinearizable()
+	var idle []Event
+	for n := range 200 {
+		idle = append(idle, Event{G: 1 + n/2%2, Op: Mark, Text: []string{"Left()", "Left returns 1"}[n%2]})
+	}
+	f.Events = slices.Insert(f.Events, 3, idle...)
+	text := f.Text(Style{Dir: shopDir()})
+	contains(t, text, "Count() shop.go:18 s.sold++ read 0 -- preempted --", "read 0, write 1 Count returns", "Sold() returns 1")
+	if strings.Count(text, "\n") > 30 {
+		t.Errorf("too long:\n%s", text)
+	}
 }
 
 func TestFileNames(t *testing.T) {

@@ -251,13 +251,22 @@ func (s *scale) weighRace() {
 }
 
 // weighCommands raises the harness's commands, but for the prefix of a parallel
-// program, which the test's own message shows.
+// program, which the test's own message shows. Those of a long program must not
+// crowd out the causes.
 func (s *scale) weighCommands() {
+	const most = 24
+	var marks []int
 	start := slices.IndexFunc(s.Events, func(e Event) bool { return e.Op == Mark && !s.isTest(e.G) })
 	for i := max(start, 0); i < len(s.Events); i++ {
 		if s.Events[i].Op == Mark {
-			s.raise(i, essential, len(s.Events))
+			marks = append(marks, i)
 		}
+	}
+	if len(marks) > most {
+		marks = marks[len(marks)-2:]
+	}
+	for _, i := range marks {
+		s.raise(i, essential, len(s.Events))
 	}
 }
 

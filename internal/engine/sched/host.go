@@ -113,7 +113,7 @@ func SetWall(unix int64)
 // Offer makes the engine available to foxgo's library packages.
 //
 //go:linkname Offer runtime.foxSetOffer
-func Offer(version int, engine any)
+func Offer(engine func(version int) any)
 
 // Peek copies n bytes of the user's memory without the race detector's knowledge.
 //

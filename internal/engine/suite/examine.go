@@ -39,6 +39,7 @@ const attemptLimit = 3 * time.Minute
 // examine reports whether the suspect settles the test: as a finding, or as
 // one that foxgo cannot control. Otherwise the search goes on.
 func (t *test) examine(s *suspect) (settled bool) {
+	t.result.FirstFailure = time.Since(t.began)
 	if s.death == nil {
 		s.failure = s.reply.Failure
 	} else if !s.death.Started {

@@ -29,9 +29,10 @@ type test struct {
 	first     *worker.Reply // of the scout's execution, if it passed
 	knowledge strategy.Knowledge
 	fates     search.Fates
-	passed    bool      // an execution has passed as the first of its process
-	ownSearch bool      // it conducts its own
-	fresh     bool      // each execution needs a process of its own
+	passed    bool // an execution has passed as the first of its process
+	ownSearch bool // it conducts its own
+	fresh     bool // each execution needs a process of its own
+	began     time.Time
 	ends      time.Time // the budget; zero if it has no limit of time
 }
 
@@ -48,7 +49,7 @@ func (t *test) run() (err error) {
 			}
 		}
 	}()
-	begin := time.Now()
+	t.began = time.Now()
 	t.result.Name = t.name
 	t.progress(func(s *config.Status) { s.Running, s.Executions, s.Elapsed, s.Left = t.name, 0, 0, t.context.Time })
 	t.Format.begin(t.out, t.name)
@@ -62,7 +63,7 @@ func (t *test) run() (err error) {
 		t.explore()
 	}
 
-	t.Format.end(t.out, &t.result, t.shown, t.report, time.Since(begin))
+	t.Format.end(t.out, &t.result, t.shown, t.report, time.Since(t.began))
 	t.progress(func(s *config.Status) { s.Tests, s.Running = append(s.Tests, t.result), "" })
 	return nil
 }

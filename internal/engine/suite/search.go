@@ -59,7 +59,6 @@ type crew struct {
 	running map[int]*worker.Process
 	results map[int]*batchResult
 	failure any // a fatal
-	began   time.Time
 }
 
 type batchResult struct {
@@ -73,7 +72,7 @@ type batchResult struct {
 // search makes the executions from the given one on. It returns the first that
 // fails, by number, whichever worker gets there first.
 func (t *test) search(from int) *suspect {
-	c := &crew{test: t, limit: math.MaxInt, last: math.MaxInt, running: map[int]*worker.Process{}, results: map[int]*batchResult{}, began: time.Now()}
+	c := &crew{test: t, limit: math.MaxInt, last: math.MaxInt, running: map[int]*worker.Process{}, results: map[int]*batchResult{}}
 	if t.context.Runs > 0 {
 		c.limit = t.context.Runs + 1
 	}

@@ -4,6 +4,7 @@
 package suite
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math/rand"
@@ -99,7 +100,7 @@ func (s *suite) prepare() error {
 		// test that takes its seed from the clock does the same in every run.
 		Epoch: time.Now().UTC().Truncate(24 * time.Hour),
 	}
-	if err := fresh.Check(s.Package, s.Cover); err != nil {
+	if err := cmp.Or(fresh.Check(s.Package, s.Cover), worker.CheckLibrary()); err != nil {
 		return err
 	}
 	if settings.Replay != "" {

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -35,8 +36,22 @@ func init() {
 	if self.pipes != "" {
 		closeOnExec(self.pipes)
 	}
-	sched.Offer(api.Version, &engine)
+	sched.Offer(offer)
 }
+
+var mismatch error
+
+func offer(version int) any {
+	if version == api.Version {
+		return &engine
+	}
+	mismatch = fmt.Errorf("the foxgo command (engine version %d) does not match the foxgo library in go.mod (engine version %d); "+
+		"install the matching command with: go install github.com/foxgo/foxgo/cmd/foxgo", api.Version, version)
+	return nil
+}
+
+// CheckLibrary returns an error if the binary has a library that the engine does not fit.
+func CheckLibrary() error { return mismatch }
 
 // IsWorker reports whether a coordinator has started this process.
 func IsWorker() bool { return self.pipes != "" }

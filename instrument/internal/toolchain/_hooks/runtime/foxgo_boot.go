@@ -74,14 +74,16 @@ func foxOutermost() { foxDrive(foxWait) }
 //go:linkname foxDriverG
 func foxDriverG() *g { return foxDriver.ptr() }
 
-// foxOffer is the engine, once package testing has been initialised.
-var foxOffer struct {
-	version int
-	engine  any
-}
+// foxOffer is set once package testing has been initialised.
+var foxOffer func(version int) any
 
 //go:linkname foxSetOffer
-func foxSetOffer(version int, engine any) { foxOffer.version, foxOffer.engine = version, engine }
+func foxSetOffer(offer func(version int) any) { foxOffer = offer }
 
 // FoxEngine is how foxgo's library packages find the engine.
-func (*Frames) FoxEngine() (version int, engine any) { return foxOffer.version, foxOffer.engine }
+func (*Frames) FoxEngine(version int) any {
+	if foxOffer == nil {
+		return nil
+	}
+	return foxOffer(version)
+}
