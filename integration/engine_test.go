@@ -116,3 +116,18 @@ func TestRaceDetector(t *testing.T) {
 	t.Parallel()
 	checkVerdicts(t, "races", "-race", "--runs", "200")
 }
+
+// The tests of package runtime skip themselves where there is no scheduler.
+func TestLibrary(t *testing.T) {
+	t.Parallel()
+	b := buildTestBinary(t, "runtime")
+	for _, out := range []string{
+		b.run(1),
+		// A bound has a search of its own, which must reach as much if the bound is high.
+		b.with("FOXGO_PREEMPTIONS=99", "FOXGO_STRATEGY=exhaustive").run(1, "-test.run=Exhaustive", "-test.short"),
+	} {
+		if !strings.Contains(out, "\nPASS\n") || strings.Contains(out, "--- SKIP") || !strings.Contains(out, "--- PASS: TestExhaustive") {
+			t.Error(out)
+		}
+	}
+}

@@ -2,8 +2,6 @@ package integration
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -14,47 +12,6 @@ import (
 	"github.com/anishathalye/porcupine"
 )
 
-// A harnessBinary is an instrumented test binary of a package in the checkout.
-type harnessBinary struct {
-	t    testing.TB
-	dir  string
-	path string
-	env  []string
-}
-
-func buildHarnessBinary(t testing.TB, pkg string) *harnessBinary {
-	b := &harnessBinary{t: t, dir: filepath.Join(checkout, pkg), path: filepath.Join(t.TempDir(), "test.exe"), env: os.Environ()}
-	env := setUp(t)
-	for name, value := range env {
-		b.env = append(b.env, name+"="+value)
-	}
-	b.env = append(b.env, "FOXGO_ARTIFACTS="+t.TempDir())
-	run := func(name string, args ...string) string {
-		var stderr strings.Builder
-		cmd := exec.Command(name, args...)
-		cmd.Dir, cmd.Env, cmd.Stderr = b.dir, b.env, &stderr
-		out, err := cmd.Output()
-		if err != nil {
-			t.Fatalf("%v: %v\n%s%s", cmd.Args, err, out, &stderr)
-		}
-		return strings.TrimSpace(string(out))
-	}
-	overlay := run(filepath.Join(binDir, "foxgo"), "instrument", ".")
-	run(filepath.Join(env["GOROOT"], "bin", "go"), "test", "-c", "-o", b.path, "-overlay", overlay, ".")
-	return b
-}
-
-// run returns the binary's output, whether or not its tests pass.
-func (b *harnessBinary) run(seed int, args ...string) string {
-	cmd := exec.Command(b.path, append(args, "-test.v")...)
-	cmd.Dir, cmd.Env = b.dir, append(b.env[:len(b.env):len(b.env)], fmt.Sprint("FOXGO_SEED=", seed))
-	out, err := cmd.CombinedOutput()
-	if cmd.ProcessState == nil {
-		b.t.Fatal(err)
-	}
-	return string(out)
-}
-
 func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 	seeds := 2
 	if slow {
@@ -63,7 +20,7 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 	for example, minimum := range map[string]int{"counter": 3, "dispenser": 2, "queue": 3, "bank": 4, "registry": 2} {
 		t.Run(example, func(t *testing.T) {
 			t.Parallel()
-			b := buildHarnessBinary(t, filepath.Join("testdata", "examples", example))
+			b := buildTestBinary(t, filepath.Join("testdata", "examples", example))
 			for seed := 1; seed <= seeds; seed++ {
 				out := b.run(seed)
 				for _, want := range []string{"--- FAIL: TestBuggy", fmt.Sprintf("shrunk to %d commands", minimum), "foxgo replay", "--- PASS: TestFixed"} {
@@ -78,7 +35,7 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 
 func TestHarnessResultsDoNotDependOnParallel(t *testing.T) {
 	t.Parallel()
-	b := buildHarnessBinary(t, filepath.Join("testdata", "examples", "registry"))
+	b := buildTestBinary(t, filepath.Join("testdata", "examples", "registry"))
 	results := regexp.MustCompile(`(?m)(found in execution|\d+ programs,|commands:|branches:|Claim\(.*->).*$`)
 	one := results.FindAllString(b.run(7, "-test.parallel=1"), -1)
 	eight := results.FindAllString(b.run(7, "-test.parallel=8"), -1)
@@ -91,7 +48,7 @@ func TestHarnessResultsDoNotDependOnParallel(t *testing.T) {
 // check, with one porcupine check of such a history. The ratio x-porcupine is
 // for the default 40 schedules a program, and x-porcupine-long for 2,000.
 func BenchmarkHarnessExecution(b *testing.B) {
-	out := buildHarnessBinary(b, filepath.Join("harness", "testdata", "cost")).run(1)
+	out := buildTestBinary(b, filepath.Join("harness", "testdata", "cost")).run(1)
 	times := regexp.MustCompile(`schedules \d+: (\d+) ns`).FindAllStringSubmatch(out, -1)
 	if len(times) != 2 {
 		b.Fatalf("no times in:\n%s", out)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -56,12 +57,32 @@ func costs(b *builder) error {
 	if err := w.Flush(); err != nil {
 		return err
 	}
-	fmt.Printf("Three goroutines that lock twice, 90 orders: %d executions prove %s\n\n", proof.Executions, proof.Proved)
+	fmt.Printf("Three goroutines that lock twice, 90 orders: %d executions prove %s\n", proof.Executions, proof.Proved)
+	return memory(micro)
+}
+
+// memory compares the largest process of two searches that leak a goroutine in each execution.
+func memory(micro *subject) error {
+	var peaks []float64
+	for _, runs := range []string{"100000", "1000000"} {
+		file := filepath.Join(micro.temp, "memory"+runs)
+		if _, _, err := micro.search("^TestLeak$", "FOXGO_STRATEGY=pos", "FOXGO_RUNS="+runs, "MEMORY="+file); err != nil {
+			return err
+		}
+		text, err := os.ReadFile(file)
+		if err != nil {
+			return err
+		}
+		got := samples{}
+		got.read("", string(text))
+		peaks = append(peaks, slices.Max(got["memory"])/(1<<20))
+	}
+	fmt.Printf("The largest process of 1,000,000 leaking executions takes %.0f MiB, and of 100,000 %.0f MiB: %.2f times\n\n", peaks[1], peaks[0], peaks[1]/peaks[0])
 	return nil
 }
 
 func measureCosts(micro *subject, got samples) error {
-	const n = 100_000
+	const n = 200_000
 	begin := time.Now()
 	if _, err := output(micro.dir, nil, micro.plain, "-test.run=^TestPair$", "-test.count="+strconv.Itoa(n)); err != nil {
 		return err

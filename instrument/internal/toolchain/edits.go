@@ -27,6 +27,11 @@ var edits = []fileEdits{
 		first("Gosched", "if foxOn && foxGosched(sys.GetCallerPC()) { return }"),
 		first("internal_sync_runtime_canSpin", "if getg().fox.controlled() { return false }"),
 	}},
+	{"runtime/debug.go", []edit{
+		first("GOMAXPROCS", "if foxOn { return foxGOMAXPROCS(n) }"),
+		first("SetDefaultGOMAXPROCS", "if foxOn { foxProcs = foxCPUs; return }"),
+		first("NumCPU", "if foxOn { return foxCPUs }"),
+	}},
 	{"runtime/coro.go", []edit{
 		first("coroswitch_m", "fox := foxCoroOut(gp)"),
 		change("coroswitch_m", "foxCoroIn(gnext, &fox); $", "setGNoWB(&mp.curg, gnext)"),
@@ -72,6 +77,9 @@ var edits = []fileEdits{
 		first("gcBgMarkStartWorkers", "defer foxNatively()()"),
 		first("GC", `if foxOn { foxAnnounce(foxOpCollect, 0, "runtime.GC()", nil, nil) }`),
 	}},
+	{"runtime/mstats.go", []edit{
+		first("ReadMemStats", `if foxOn { foxAnnounce(foxOpMeasure, 0, "runtime.ReadMemStats()", nil, nil) }`),
+	}},
 	{"runtime/panic.go", []edit{
 		change("gopanic", "foxPanic(&p); $", "fatalpanic(&p)"),
 	}},
@@ -99,6 +107,7 @@ var edits = []fileEdits{
 		change("M.Run", "if foxServe(m) { m.exitCode = 0; return }; $", "parseCpuList()"),
 		change("M.Run", "foxRunTests(m, deadline, func() (bool, bool) { return $ })",
 			"runTests(m.deps.ModulePath(), m.deps.ImportPath(), m.deps.MatchString, m.tests, deadline)"),
+		change("tRunner", "foxRunnerName()", "callerName(0)"),
 		change("tRunner", "foxBegin(t); $", "fn(t)"),
 		change("tRunner", "foxFail(&t.common, true); $", "t.Fail()"),
 		first("common.Fail", "foxFail(c, false)"),

@@ -89,7 +89,7 @@ func Mark(mark uint32, label func() string) (now int64) {
 	site := uint32(markEnd)
 	if mark != 0 {
 		site = markBegin
-		t.Mark, t.Steps, t.offspring = mark, 0, offspring{}
+		t.Mark, t.Steps, t.offspring, t.spin.due = mark, 0, offspring{}, 0
 		e.reseed(t)
 	}
 	text := ""

@@ -16,7 +16,9 @@ const together = microsecond
 
 // timing is an execution's use of virtual time.
 type timing struct {
-	Delay int64 // that the timer was set to, during a Fired event
+	// During a Fired event: for how long the timer was set, and after the yield at which site.
+	Delay int64
+	SetAt uint32
 
 	start      int64
 	idled      int64 // time that passed while nothing could run
@@ -37,7 +39,7 @@ func (e *Execution) Now() int64 { return hostAdvance(0) - e.start }
 // offerClock makes the clock a candidate if the next timer is due, or would be
 // within what is left of Stall. A sleep of exactly Stall is never cut short.
 func (e *Execution) offerClock() {
-	first, _, _ := hostTimers(e.Stall, false)
+	first := hostNextTimer(e.Stall, false)
 	ready := first == 0 || first > 0 && e.Now()-e.idled+first < e.Stall
 	if !ready || e.draining && first > 0 {
 		e.withdrawClock()
@@ -56,7 +58,7 @@ func (e *Execution) withdrawClock() {
 
 // fireEarly fires the next timer although a goroutine could run.
 func (e *Execution) fireEarly() {
-	first, _, _ := hostTimers(e.Stall, false)
+	first := hostNextTimer(e.Stall, false)
 	hostAdvance(max(first, 0))
 	e.fire()
 	e.withdrawClock()
@@ -65,9 +67,9 @@ func (e *Execution) fireEarly() {
 
 // fire fires the first timer that is due, if there is one.
 func (e *Execution) fire() bool {
-	fired, setBy, delay := hostFire()
+	fired, setBy, site, delay := hostFire()
 	if fired {
-		e.firing, e.Delay = true, delay
+		e.firing, e.SetAt, e.Delay = true, site, delay
 		e.notify(Fired, setBy)
 		e.collect()
 		e.firing = false
@@ -90,24 +92,27 @@ func (e *Execution) idle() bool {
 	if e.draining {
 		return e.drain()
 	}
-	next, _, oldest := hostTimers(horizon, true)
+	next := hostNextTimer(horizon, true)
 	if e.awaitOutside(next) {
 		return true
 	}
 	if next < 0 {
 		return e.depth == 0 && e.awaitForever()
 	}
-	if e.tooManyTicks(oldest) {
+	switch {
+	case e.tooManyTicks():
 		e.abort(Failure{Kind: e.endlessKind()})
-		return true
+	case e.ticks > maxTicks && e.depth > 0:
+		e.abort(Failure{Kind: Plain, Message: "its timers fire millions of times in one execution"})
+	default:
+		e.tick(next)
 	}
-	e.tick(next)
 	return true
 }
 
 // tick jumps over d, to the next timer.
 func (e *Execution) tick(d int64) {
-	if _, last, _ := hostTimers(d+together, true); last >= 0 {
+	if last, _ := hostLastTimer(d + together); last >= 0 {
 		d = last
 	}
 	e.ticks++
@@ -129,7 +134,7 @@ func (e *Execution) drain() bool {
 	if e.awaitOutside(0) {
 		return true
 	}
-	next, last, _ := hostTimers(day, true)
+	next := hostNextTimer(day, true)
 	steps := e.Patience.limits().drainTicks
 	if next < 0 || e.lateTicks >= 2*steps {
 		e.quiet = next < 0
@@ -142,7 +147,7 @@ func (e *Execution) drain() bool {
 		}
 	}
 	if e.lateTicks > steps && e.Now() < horizon {
-		next = last
+		next, _ = hostLastTimer(day)
 	}
 	e.tick(next)
 	return true

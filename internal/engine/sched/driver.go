@@ -38,6 +38,7 @@ type Driver struct {
 	epoch   uint32
 	start   int64   // the virtual time at which each execution starts
 	carried []*Task // older goroutines that can run
+	clean   bool    // nothing refers to the tasks of the last execution
 	exec    Execution
 }
 
@@ -117,6 +118,9 @@ func (d *Driver) Release() {
 func (d *Driver) Run(spec *Spec) *Execution {
 	e := &d.exec
 	e.world.epoch++
+	if d.clean {
+		e.spare = append(e.spare, e.Tasks...)
+	}
 	*e = Execution{
 		Spec:  *spec,
 		Tasks: e.Tasks[:0], Ready: e.Ready[:0], Turns: e.Turns[:0], Picks: e.Picks[:0], spare: e.spare,
@@ -150,8 +154,9 @@ func (d *Driver) Run(spec *Spec) *Execution {
 // tidy decides the fate of the goroutines that outlive e, and prepares the
 // clock for the next execution.
 func (d *Driver) tidy(e *Execution) {
-	d.carried = d.carried[:0]
+	d.carried, d.clean = d.carried[:0], !e.Keep && !e.Nested
 	for _, t := range e.Tasks {
+		d.clean = d.clean && t.State == Done && !t.Older
 		switch {
 		case t.State == Done:
 		case t.Older && !t.forgotten || e.Keep:

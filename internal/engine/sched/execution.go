@@ -51,6 +51,10 @@ const untilBlocked = -1
 // without its strategy, which leaves nothing more to record.
 const maxTurns = 50_000
 
+// Crowd is the number of candidates that a decision is expected to look at. Of
+// n times as many, one yield in n is a decision, and each turn counts as n.
+const Crowd = 256
+
 // An Execution is one run of a Spec. It is valid until its driver's next.
 type Execution struct {
 	Spec
@@ -86,8 +90,10 @@ type Execution struct {
 	races     int     // reported before the execution began
 	newest    *Task   // the last to become ready in this turn
 	takers    []*Task // waiting in Take
-	spare     []Task
+	spare     []*Task // records to use again
 	marks     int64
+	measures  int  // calls of runtime.ReadMemStats
+	weight    int  // of Turns; see maxTurns
 	labelled  bool // the Observer is Labelled
 	timing
 	effort
@@ -128,20 +134,26 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 	e.Steps++
 	e.notify(Announced, t)
 
+	switch op {
+	case OpLoop, OpCount, OpGosched:
+		e.turnOfLoop(t)
+	case OpCollect: // finalizers are not under control
+		e.Outside = true
+	case OpMeasure:
+		e.measures++
+	case OpSkip:
+		e.abort(Failure{Kind: Plain, Message: "it has a //foxgo:skip directive"})
+	}
+
 	next := t
-	switch {
-	case t.Shared():
+	if t.spin.due == t.Steps && !e.over {
+		next = e.giveWay(t)
+	} else if t.Shared() && (len(e.Ready) < Crowd || e.Steps%(1+len(e.Ready)/Crowd) == 0) {
 		if e.offerClock(); len(e.Ready) > 1 && e.Strategy != nil {
 			next = e.decide(t)
 		} else if len(e.Ready) > 1 && !e.decided() {
 			e.Choices++
 		}
-	case op == OpLoop || op == OpCount || op == OpGosched:
-		next = e.turnOfLoop(t)
-	case op == OpCollect: // finalizers are not under control
-		e.Outside = true
-	case op == OpSkip:
-		e.abort(Failure{Kind: Plain, Message: "it has a //foxgo:skip directive"})
 	}
 	return e.pass(next)
 }
@@ -205,7 +217,7 @@ func (e *Execution) decide(cur *Task) *Task {
 }
 
 // decided reports whether the schedule is complete, although the execution is not.
-func (e *Execution) decided() bool { return e.Failure.Kind != None || len(e.Turns) >= maxTurns }
+func (e *Execution) decided() bool { return e.Failure.Kind != None || e.weight >= maxTurns }
 
 func (e *Execution) endTurn(t *Task, step int) {
 	if e.decided() || e.depth == 0 {
@@ -215,7 +227,8 @@ func (e *Execution) endTurn(t *Task, step int) {
 	if step != untilBlocked {
 		turn.Site = t.Site
 	}
-	if e.Turns = append(e.Turns, turn); e.decided() {
+	e.Turns = append(e.Turns, turn)
+	if e.weight += 1 + len(e.Ready)/Crowd; e.decided() {
 		e.Strategy = nil
 	}
 }

@@ -36,6 +36,9 @@ func (e *Execution) fail(f Failure) {
 	if f.Kind != Plain && hostRaces() > e.races {
 		f = Failure{Kind: Race, Task: f.Task, Test: f.Test}
 	}
+	if f.Kind == TestFailed && e.measures > 1 {
+		f = Failure{Kind: Plain, Message: "it fails after measuring memory, of which the scheduler uses some"}
+	}
 	if f.Task != nil {
 		e.endTurn(f.Task, untilBlocked)
 	}

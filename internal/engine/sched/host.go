@@ -60,11 +60,14 @@ func hostRaces() int
 //go:linkname hostTookChance runtime.foxTookChance
 func hostTookChance() bool
 
-//go:linkname hostTimers runtime.foxTimers
-func hostTimers(within int64, awaited bool) (first, last, oldest int64)
+//go:linkname hostNextTimer runtime.foxNextTimer
+func hostNextTimer(within int64, awaited bool) int64
+
+//go:linkname hostLastTimer runtime.foxLastTimer
+func hostLastTimer(within int64) (last, age int64)
 
 //go:linkname hostFire runtime.foxFire
-func hostFire() (fired bool, setBy *Task, delay int64)
+func hostFire() (fired bool, setBy *Task, site uint32, delay int64)
 
 //go:linkname hostRestart runtime.foxRestart
 func hostRestart(now int64, forget uint32)
@@ -120,6 +123,11 @@ func Offer(engine func(version int) any)
 //go:linkname Peek runtime.foxPeek
 //go:noescape
 func Peek(dst, src unsafe.Pointer, n uintptr)
+
+// Memory returns the bytes of heap and stacks that the last collection found in use.
+//
+//go:linkname Memory runtime.foxMemory
+func Memory() uint64
 
 // RealTime returns nanoseconds of real time since an arbitrary start.
 //

@@ -41,6 +41,7 @@ const (
 
 	OpGosched
 	OpCollect
+	OpMeasure
 
 	OpStart // a new goroutine, whose function begins with a yield
 	OpMark  // a harness command begins or returns

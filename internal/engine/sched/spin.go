@@ -27,7 +27,9 @@ const (
 	freeEffort  = 10 * millisecond  // it stands still for so long
 	plainEffort = second            // beyond this, its speed keeps doubling
 
+	// An execution that goes beyond these is not worth exploring.
 	maxSteps = 300_000_000
+	maxTicks = 5_000_000
 )
 
 // Patience is how long an execution may wait before that counts as for ever.
@@ -47,19 +49,20 @@ type limits struct {
 	barren     int   // rounds of clean turns, with no timer pending
 	ticks      int   // in vain
 	time       int64 // that those ticks must also cover
+	mostTicks  int   // in vain, however little time they cover
 	drainTicks int
 }
 
 func (p Patience) limits() limits {
 	switch p {
 	case Hasty:
-		return limits{5 * millisecond, 1, 100, 0, 20}
+		return limits{5 * millisecond, 1, 100, 0, 100, 20}
 	case Patient:
-		return limits{30 * second, 1000, 200_000, 10 * minute, 20_000}
+		return limits{30 * second, 1000, 200_000, 10 * minute, 3_000_000, 20_000}
 	case endless:
-		return limits{1 << 62, 1 << 30, 1 << 30, 1 << 62, 0}
+		return limits{1 << 62, 1 << 30, 1 << 30, 1 << 62, 1 << 30, 0}
 	}
-	return limits{4 * second, 10, 5000, 10 * minute, 20}
+	return limits{4 * second, 10, 5000, 10 * minute, 300_000, 20}
 }
 
 // spin is a task's recent history in loops.
@@ -70,6 +73,9 @@ type spin struct {
 	counts int    // turns of counted loops since the last turn of a waiting one
 	read   bool   // in this turn
 	dirty  bool
+
+	gaveWay uint64 // times, for looping
+	due     int    // if not 0, it gives way when its Steps reach this
 
 	watched unsafe.Pointer // the operand of an atomic write under way
 	size    uintptr
@@ -122,11 +128,10 @@ func (e *Execution) compare(t *Task) {
 	}
 }
 
-// turnOfLoop accounts for a turn of a loop, or a call of Gosched, and returns
-// who runs next.
-func (e *Execution) turnOfLoop(t *Task) *Task {
+// turnOfLoop accounts for a turn of a loop, or a call of Gosched.
+func (e *Execution) turnOfLoop(t *Task) {
 	s := &t.spin
-	giveWay := t.Op == OpGosched
+	giveWay := false
 	switch t.Op {
 	case OpCount:
 		e.counted = true
@@ -158,11 +163,22 @@ func (e *Execution) turnOfLoop(t *Task) *Task {
 	} else if e.busy-e.charged >= effortStep {
 		e.charge()
 	}
-	if !giveWay || e.over {
-		return t
+	if t.Op == OpGosched {
+		s.due = t.Steps
+	} else if giveWay && s.due == 0 {
+		s.gaveWay++
+		s.due = t.Steps + delay(s.gaveWay)
 	}
-	s.clean, s.turns = 0, 0
-	return e.giveWay(t)
+}
+
+// delay returns the yields that a loop passes before it gives way for the nth
+// time. Were it always to do so at one place, where it holds a lock, it would
+// starve the others. Long delays are rare, so that spinning stays cheap.
+func delay(n uint64) int {
+	if n < 3 {
+		return 0
+	}
+	return int(Mix(n) % min(2*(n&-n), 4096))
 }
 
 // allSpinning is called when no task has changed anything for a long time.
@@ -210,6 +226,7 @@ func (e *Execution) giveUp() {
 
 // giveWay lets another task run instead of t, if one can.
 func (e *Execution) giveWay(t *Task) *Task {
+	t.spin.clean, t.spin.turns, t.spin.due = 0, 0, 0
 	if posted, _, _, _, _ := hostOutside(); posted || e.world.ioWaiters > 0 {
 		e.await(0)
 	}
@@ -242,15 +259,20 @@ func (e *Execution) giveWay(t *Task) *Task {
 }
 
 // tooManyTicks reports whether the clock has jumped so often that the
-// execution will not end. oldest is the age of the furthest timer, which the
-// clock may yet reach.
-func (e *Execution) tooManyTicks(oldest int64) bool {
+// execution will not end.
+func (e *Execution) tooManyTicks() bool {
 	if e.waited || !e.counted {
 		e.vain++
 	}
 	e.waited, e.counted = false, false
 	l, now := e.Patience.limits(), e.Now()
-	return e.depth > 0 && (e.vain > l.ticks && now > l.time && oldest < now/2 || now > 10*horizon)
+	if e.depth > 0 && (e.vain > l.ticks && now > l.time || e.vain > l.mostTicks) && e.vain%16 == 0 {
+		// The clock may yet reach a timer that has been pending all along.
+		if _, age := hostLastTimer(horizon); age <= now/2 {
+			return true
+		}
+	}
+	return e.depth > 0 && now > 10*horizon
 }
 
 // endlessKind names an execution in which only timers make anything happen. If

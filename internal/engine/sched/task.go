@@ -62,6 +62,9 @@ const (
 // ClockID is the ID of the task that stands for the next timer.
 const ClockID = 1
 
+// TimerLabel is the Label of a task that runs the function of a timer.
+const TimerLabel = "timer"
+
 // RunsTest reports whether t runs the function of a test, which its Label names.
 func (t *Task) RunsTest() bool { return t.test }
 
@@ -142,11 +145,12 @@ func (e *Execution) born(g goroutine, parent *Task) {
 }
 
 func (e *Execution) newTask() *Task {
-	if len(e.spare) == 0 {
-		e.spare = make([]Task, 4)
+	n := len(e.spare) - 1
+	if n < 0 {
+		return new(Task)
 	}
-	t := &e.spare[0]
-	e.spare = e.spare[1:]
+	t := e.spare[n]
+	e.spare, *t = e.spare[:n], Task{}
 	return t
 }
 
@@ -154,7 +158,7 @@ func (e *Execution) name(t, parent *Task) {
 	id, site := parent.ID+parent.Mark, parent.Site
 	switch {
 	case e.firing:
-		site, t.Label = byTimer, "timer"
+		site, t.Label = byTimer, TimerLabel
 		if parent.epoch != e.epoch {
 			site = leftBehind
 		}
@@ -215,10 +219,19 @@ func (e *Execution) enqueue(t *Task) {
 }
 
 func (e *Execution) dequeue(t *Task) {
-	for i, r := range e.Ready {
-		if r == t {
-			e.Ready = e.Ready[:i+copy(e.Ready[i:], e.Ready[i+1:])]
-			break
+	if len(e.Ready) > Crowd && e.Ready[0] == t {
+		e.Ready = e.Ready[1:]
+	} else {
+		last := len(e.Ready) - 1
+		i := last
+		for i >= 0 && e.Ready[i] != t {
+			i--
+		}
+		if i >= 0 {
+			for ; i < last; i++ {
+				e.Ready[i] = e.Ready[i+1]
+			}
+			e.Ready = e.Ready[:last]
 		}
 	}
 	if e.newest == t {

@@ -82,10 +82,11 @@ func (r *Runner) verdict(number int, out *Outcome) *api.Failure {
 		return nil
 	}
 	f.Execution, out.Witness = number, nil
-	if f.Kind == api.Leak && other.Schedule != nil {
-		out.Witness = other.Schedule
+	if f.Kind == api.Leak && r.Leaks == "auto" && r.Leaked != nil {
+		earlier := out.Fates.Schedules[other.Schedule]
+		out.Witness = &earlier
 		if !other.Ended { // it is the earlier execution that fails
-			out.Witness, f.Schedule = new(f.Schedule), *other.Schedule
+			out.Witness, f.Schedule = new(f.Schedule), earlier
 			f.Preemptions = len(f.Schedule.Turns) // at most; repeating it will tell
 		}
 	}

@@ -13,13 +13,15 @@ import (
 // leak is a goroutine that ends in one execution and is stranded in another.
 type Fates struct {
 	Of        map[uint32]Fate // by ID
-	Dismissed []string        // the keys of leaks that were not confirmed
+	Schedules []api.Schedule
+	Turns     int      // in all the schedules
+	Dismissed []string // the keys of leaks that were not confirmed
 }
 
 // A Fate is the first outcome seen for a goroutine.
 type Fate struct {
 	Ended    bool
-	Schedule *api.Schedule
+	Schedule int // index in Fates.Schedules
 }
 
 func leakKey(t *sched.Task) string { return fmt.Sprintf("%08x", t.ID) }
@@ -60,7 +62,7 @@ func (r *Runner) compare(fates *Fates) (*sched.Task, Fate) {
 	if !finished(e) || e.Outside {
 		return nil, Fate{}
 	}
-	var schedule *api.Schedule
+	index := len(fates.Schedules)
 	for _, t := range e.Tasks[1:] {
 		ended := t.State == sched.Done
 		if t.Older || t.RunsTest() || !ended && !e.Stranded(t) {
@@ -69,17 +71,22 @@ func (r *Runner) compare(fates *Fates) (*sched.Task, Fate) {
 		switch fate, known := fates.Of[t.ID]; {
 		case known && fate.Ended != ended && !slices.Contains(fates.Dismissed, leakKey(t)):
 			return t, fate
-		case !known && len(fates.Of) < maxFates:
-			if schedule == nil {
-				schedule = new(r.Schedule())
-			}
-			fates.Of[t.ID] = Fate{ended, schedule}
+		case known || len(fates.Of) >= maxFates:
+		case index < len(fates.Schedules):
+			fates.Of[t.ID] = Fate{ended, index}
+		case fates.Turns < maxFateTurns:
+			fates.Of[t.ID] = Fate{ended, index}
+			fates.Schedules, fates.Turns = append(fates.Schedules, r.Schedule()), fates.Turns+len(e.Turns)
 		}
 	}
 	return nil, Fate{}
 }
 
-const maxFates = 1 << 16
+// Bounds on the size of Fates, which go to and from every worker.
+const (
+	maxFates     = 1 << 14
+	maxFateTurns = 100_000
+)
 
 // LeftBehind describes the first few goroutines that the latest execution has left behind.
 func (r *Runner) LeftBehind() []string {

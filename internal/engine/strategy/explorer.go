@@ -27,9 +27,12 @@ type Explorer struct {
 	tree *tree // the exhaustive search, if one is under way
 
 	// The strategies, kept to save allocating them.
-	walk walk
-	pct  pct
-	pos  pos
+	walk    walk
+	pct     pct
+	pos     pos
+	ambush  ambush
+	surw    surw
+	targets []Place // those of Knowledge.Places that matter
 }
 
 // The executions of a search are numbered from 1, which has no preemptions.
@@ -47,7 +50,17 @@ const nearExecutions = 32
 func NewExplorer(o Options) *Explorer {
 	x := &Explorer{Options: o}
 	x.sites.load(o.Knowledge)
+	x.findTargets()
 	return x
+}
+
+func (x *Explorer) findTargets() {
+	x.targets = x.targets[:0]
+	for _, p := range x.Knowledge.Places {
+		if p.Op != sched.OpGroupWait && x.sites.matters(&sched.Access{Op: p.Op, Site: p.Site}) {
+			x.targets = append(x.targets, p)
+		}
+	}
 }
 
 // Seed returns the seed of an execution of the search with the given seed.
@@ -100,18 +113,24 @@ func (x *Explorer) pick(number int, r random) sched.Strategy {
 		r.sites, length = nil, 4*length
 	}
 	name := x.Name
-	if name == "portfolio" {
+	if name == "portfolio" && number <= openingExecutions {
+		name = opening[number%len(opening)]
+	} else if name == "portfolio" {
 		name = portfolio[number%len(portfolio)]
 	}
 	switch name {
 	case "random":
 		x.walk = walk{r, 1}
 		return &x.walk
-	case "sticky":
-		x.walk = walk{r, 2 << r.below(5)}
-		return &x.walk
 	case "round-robin":
 		return newRoundRobin(r)
+	case "ambush":
+		// Multiples of the golden ratio spread the aims evenly, whoever makes which execution.
+		x.ambush.reset(r, x.targets, sched.Mix(x.Seed)+uint64(number)*golden)
+		return &x.ambush
+	case "surw":
+		x.surw.reset(r, x.targets)
+		return &x.surw
 	case "pct":
 		x.pct.reset(r, pctPoints[r.below(len(pctPoints))], length)
 		return &x.pct
@@ -121,9 +140,15 @@ func (x *Explorer) pick(number int, r random) sched.Strategy {
 	}
 }
 
-// portfolio's length is odd, so that each strategy gets its share of the
-// executions that ignore what has been learnt.
-var portfolio = [...]string{"pos", "pct", "pos", "pct", "sticky"}
+// The portfolio opens with what finds shallow bugs soonest. Its length is odd,
+// so that each strategy gets its share of the executions that ignore what has
+// been learnt.
+var (
+	opening   = [...]string{"surw", "pct"}
+	portfolio = [...]string{"ambush", "surw", "pct", "ambush", "pos"}
+)
+
+const openingExecutions = 16
 
 var pctPoints = [...]int{1, 1, 2, 2, 3}
 
@@ -139,6 +164,8 @@ func (x *Explorer) Finish(e *sched.Execution) {
 			n = (min(n, 4*x.Knowledge.Length) + x.Knowledge.Length + 1) / 2
 		}
 		x.Knowledge.Length, x.sites.unknown = n, false
+		x.Knowledge.Places = mergePlaces(x.Knowledge.Places, x.learner.places)
+		x.findTargets()
 		x.learner.forget()
 		x.noteCold()
 	}
@@ -175,7 +202,7 @@ func (x *Explorer) Cold() bool {
 // Learnt returns what the executions so far have shown.
 func (x *Explorer) Learnt() Knowledge {
 	k := x.sites.save()
-	k.Length = x.Knowledge.Length
+	k.Length, k.Places = x.Knowledge.Length, x.Knowledge.Places
 	return k
 }
 

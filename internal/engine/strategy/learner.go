@@ -19,6 +19,8 @@ type learner struct {
 	tasks []taskFacts
 	// visits counts, by site, the yields at which another task could have run.
 	visits map[uint32]visit
+	places []Place
+	placed map[[2]uint32]int // index in places, by task and site
 }
 
 // A use is the latest access to a variable by one task at one site.
@@ -53,9 +55,11 @@ const (
 
 func (l *learner) reset(sites *Sites) {
 	if l.cells == nil {
+		l.placed = map[[2]uint32]int{}
 		l.cells, l.locks, l.visits = map[unsafe.Pointer]int32{}, map[unsafe.Pointer]uint64{}, map[uint32]visit{}
 	}
-	l.sites, l.tasks = sites, l.tasks[:0]
+	l.sites, l.tasks, l.places = sites, l.tasks[:0], l.places[:0]
+	clear(l.placed)
 	l.forget()
 	clear(l.visits)
 }
@@ -71,9 +75,9 @@ func (l *learner) Touch(*sched.Execution, *sched.Task, unsafe.Pointer) {}
 
 func (l *learner) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 	switch {
-	case event == sched.Born:
+	case event == sched.Born && t.Label != sched.TimerLabel: // a timer could have fired sooner
 		l.tasks = append(l.tasks, taskFacts{born: e.Steps})
-	case event == sched.Joined:
+	case event == sched.Born || event == sched.Joined:
 		l.tasks = append(l.tasks, taskFacts{})
 	case event != sched.Performs:
 	case t.Op == sched.OpCollect:
@@ -90,6 +94,11 @@ func (l *learner) perform(e *sched.Execution, t *sched.Task) {
 	}
 	l.visits[t.Site] = v
 	facts := &l.tasks[t.Index]
+	// A goroutine that runs alone here may have company in another schedule. The
+	// test's own is most likely setting up, or checking the result.
+	if len(e.Ready) > 1 || t.Parent != nil && !t.RunsTest() {
+		l.place(t)
+	}
 	if learnt(t.Op) {
 		l.access(e, t, facts)
 	}
@@ -104,6 +113,16 @@ func (l *learner) perform(e *sched.Execution, t *sched.Task) {
 		facts.held.read &^= l.bit(t.Addr)
 	case sched.OpTryLock:
 		l.sites.tryLock = true
+	}
+}
+
+func (l *learner) place(t *sched.Task) {
+	key := [2]uint32{t.ID, t.Site}
+	if i, ok := l.placed[key]; ok {
+		l.places[i].Count++
+	} else if len(l.places) < 16*maxPlaces {
+		l.placed[key] = len(l.places)
+		l.places = append(l.places, Place{t.ID, t.Site, t.Op, 1})
 	}
 }
 

@@ -22,6 +22,7 @@ type siteEntry struct {
 // Knowledge is the part of Sites that passes from one process to another.
 type Knowledge struct {
 	Private, Conflicting []uint32
+	Places               []Place
 	TryLock              bool
 	Length               int // decisions in an execution
 }

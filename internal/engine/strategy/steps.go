@@ -207,7 +207,7 @@ func (x *tree) openStep(e *sched.Execution, t *sched.Task) {
 	if slices.ContainsFunc(x.sleep, func(s sleeper) bool { return s.id == t.ID }) {
 		x.steps, x.open, x.asleep = x.steps[:len(x.steps)-1], false, true
 	}
-	if len(x.steps) > maxTreeSteps || x.modest && len(x.steps) > modestTreeSteps {
+	if len(x.steps) > maxTreeSteps || len(e.Ready) >= sched.Crowd-1 || x.modest && len(x.steps) > modestTreeSteps {
 		x.doubt = "an execution of the test has too many steps"
 	}
 }

@@ -8,17 +8,23 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
+// golden is the fractional part of the golden ratio, times 1<<64.
+const golden = 0x9e3779b97f4a7c15
+
 // rng is SplitMix64.
 type rng uint64
 
 func (r *rng) next() uint64 {
-	*r += 0x9e3779b97f4a7c15
+	*r += golden
 	return sched.Mix(uint64(*r))
 }
 
 // below returns a number from 0 to n-1.
-func (r *rng) below(n int) int {
-	hi, _ := bits.Mul64(r.next(), uint64(n))
+func (r *rng) below(n int) int { return scale(r.next(), n) }
+
+// scale returns n times a fraction of 1<<64, rounded down.
+func scale(fraction uint64, n int) int {
+	hi, _ := bits.Mul64(fraction, uint64(n))
 	return int(hi)
 }
 

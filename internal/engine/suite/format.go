@@ -48,6 +48,9 @@ func (f Format) end(w io.Writer, result *config.Test, output, report string, too
 	if result.Uncontrolled != "" {
 		report += "foxgo: not controlled: " + result.Uncontrolled
 	}
+	if result.Proved != "" && f != Quiet {
+		report += "foxgo: proved: " + result.Proved
+	}
 	if report = strings.TrimRight(report, "\n"); report != "" {
 		t.log(top, indent(report+"\n"))
 	}

@@ -23,7 +23,7 @@ func (b batch) next() batch {
 	if b.to == strategy.ProofFrom {
 		size = strategy.ProofTo - strategy.ProofFrom
 	} else if b.to > strategy.ProofFrom {
-		size = 64 << min(b.index/2, 6)
+		size = 64 << min(b.index/2, 8)
 	}
 	return batch{b.index + 1, b.to, b.to + size}
 }

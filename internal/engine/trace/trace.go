@@ -4,7 +4,6 @@ package trace
 
 import (
 	"strconv"
-	"strings"
 	"time"
 	"unsafe"
 
@@ -27,7 +26,8 @@ type Tracer struct {
 	events   []event
 	dropped  int
 	objects  map[objectKey]*object
-	turnEnds []report.Frame // the place of the last yield of each turn
+	calls    map[uint32][]report.Frame // the latest stack at each site of a call, which may have set a timer
+	turnEnds []report.Frame            // the place of the last yield of each turn
 	failed   bool
 	timer    int // index in events of the timer that is firing, or -1
 }
@@ -61,7 +61,7 @@ const (
 
 // New returns a Tracer that has seen nothing.
 func New() *Tracer {
-	return &Tracer{values: newValues(), objects: map[objectKey]*object{}, timer: -1}
+	return &Tracer{values: newValues(), objects: map[objectKey]*object{}, calls: map[uint32][]report.Frame{}, timer: -1}
 }
 
 // ShowsLabels makes a Tracer sched.Labelled.
@@ -109,6 +109,9 @@ func (tr *Tracer) Observe(e *sched.Execution, what sched.Event, st *sched.Task) 
 	switch what {
 	case sched.Announced:
 		t.stack, t.step = tr.here(), e.Steps
+		if t.Op == sched.OpAny {
+			tr.calls[t.Site] = t.stack
+		}
 		if tr.AtStep != nil {
 			tr.AtStep(e)
 		}
@@ -291,22 +294,7 @@ func (tr *Tracer) fired(e *sched.Execution, setBy *sched.Task) {
 	if !tr.member(setBy) {
 		return
 	}
-	// The call that set it is, most likely, that goroutine's last one about time.
-	for i := tr.timer - 1; i >= max(0, tr.timer-1000); i-- {
-		if old := &tr.events[i]; old.G == setBy.Index && old.Op == report.Call && aboutTime(old.Text) {
-			ev.Stack = old.Stack
-			return
-		}
-	}
-}
-
-func aboutTime(call string) bool {
-	name, _, _ := strings.Cut(call, "(")
-	switch name[strings.LastIndexByte(name, '.')+1:] {
-	case "Sleep", "After", "AfterFunc", "NewTimer", "NewTicker", "Tick", "Reset", "WithTimeout", "WithDeadline":
-		return true
-	}
-	return false
+	ev.Stack = tr.calls[e.SetAt]
 }
 
 func (tr *Tracer) creditTimer(t *task) {

@@ -53,7 +53,7 @@ func (s *server) do(job *Job) *Reply {
 		r.Before = func(number int, spec *sched.Spec) { announce(job.Announce, number, spec) }
 	}
 	if job.Range != nil {
-		reply.Outcome = r.Explore(*job.Range, heartbeat())
+		reply.Outcome = r.Explore(*job.Range, heartbeat(job.Range.Name != "exhaustive"))
 	} else {
 		attempt(job, r, reply)
 	}
@@ -77,15 +77,19 @@ func (s *server) body(job *Job, name string, show bool, reply *Reply) func() {
 	}
 }
 
+// maxGrowth is how much memory a range may leave in use, as leaked goroutines
+// do. The rest of the range then goes to a fresh process.
+const maxGrowth = 512 << 20
+
 // heartbeat returns a function for Runner.Explore that reports progress now and then.
-func heartbeat() func(made int) (stop bool) {
-	last := sched.RealTime()
+func heartbeat(restartable bool) func(made int) (stop bool) {
+	last, memory := sched.RealTime(), sched.Memory()
 	return func(made int) bool {
 		if now := sched.RealTime(); time.Duration(now-last) > time.Second/4 {
 			last = now
 			send(message{Progress: &Progress{Made: made}})
 		}
-		return link.stop.Load()
+		return link.stop.Load() || restartable && sched.Memory() > memory+maxGrowth
 	}
 }
 

@@ -105,3 +105,48 @@ func TestBusyGoroutineLeftBehind(t *testing.T) {
 	}()
 	busy()
 }
+
+// Each turn of the loop begins with the lock held.
+func TestSpinnerThatMostlyHoldsTheLock(t *testing.T) {
+	var mu sync.Mutex
+	stop, turns := false, 0
+	both(func() {
+		mu.Lock()
+		for !stop {
+			turns++
+			mu.Unlock()
+			mu.Lock()
+		}
+		mu.Unlock()
+	}, func() {
+		mu.Lock()
+		stop = true
+		mu.Unlock()
+	})
+}
+
+func TestPollsUnderTheLock(t *testing.T) {
+	var mu sync.Mutex
+	var stop bool
+	both(func() {
+		for mu.Lock(); !stop; mu.Lock() {
+			mu.Unlock()
+		}
+		mu.Unlock()
+	}, func() {
+		for !mu.TryLock() {
+		}
+		stop = true
+		mu.Unlock()
+	})
+}
+
+// fails: deadlock
+// slow
+func TestStuckBesideAFastTicker(t *testing.T) {
+	go func() {
+		for range time.Tick(time.Nanosecond) {
+		}
+	}()
+	select {}
+}

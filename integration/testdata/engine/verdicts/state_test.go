@@ -2,6 +2,7 @@ package verdicts
 
 import (
 	"flag"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -89,3 +90,18 @@ func TestGlobalLockHeldAtAPanic(t *testing.T) {
 }
 
 var global sync.Mutex
+
+// What is remembered of each goroutine must not include a copy of the schedule.
+func TestThousandsOfGoroutines(t *testing.T) {
+	for range 5000 {
+		done := make(chan bool)
+		go close(done)
+		<-done
+	}
+}
+
+func TestTheMachineIsTheSameEverywhere(t *testing.T) {
+	if runtime.NumCPU() != 4 || runtime.GOMAXPROCS(7) != 4 || runtime.GOMAXPROCS(4) != 7 {
+		t.Fatal(runtime.NumCPU(), runtime.GOMAXPROCS(0))
+	}
+}

@@ -3,6 +3,7 @@ package verdicts
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"sync"
 	"testing"
 	"time"
@@ -130,4 +131,17 @@ func FuzzSeeds(f *testing.F) {
 			t.Fatal(n)
 		}
 	})
+}
+
+var sink *[64]byte
+
+// passes: not controlled: it fails after measuring memory
+func TestCountsAllocationsByItself(t *testing.T) {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	sink = new([64]byte)
+	runtime.ReadMemStats(&after)
+	if n := after.Mallocs - before.Mallocs; n != 1 {
+		t.Errorf("%d allocations", n)
+	}
 }

@@ -2,8 +2,10 @@ package verdicts
 
 import (
 	"context"
+	"math/rand"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -157,5 +159,28 @@ func TestComparesTheClockWithAFile(t *testing.T) {
 	}
 	if info, _ := os.Stat(path); time.Since(info.ModTime()).Abs() > 10*time.Second {
 		t.Fatal("ages apart")
+	}
+}
+
+func TestManyTimersFireInOrder(t *testing.T) {
+	var mu sync.Mutex
+	var fired []int
+	var want []int
+	for _, n := range rand.Perm(600) {
+		timer := time.AfterFunc(time.Duration(600-n)*time.Second, func() {
+			mu.Lock()
+			fired = append(fired, n)
+			mu.Unlock()
+		})
+		if timer.Stop(); n%3 > 0 {
+			timer.Reset(time.Duration(n) * time.Second)
+			want = append(want, n)
+		}
+	}
+	time.Sleep(time.Hour)
+	mu.Lock()
+	defer mu.Unlock()
+	if slices.Sort(want); !slices.Equal(fired, want) {
+		t.Error(fired)
 	}
 }

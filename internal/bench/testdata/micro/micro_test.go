@@ -5,6 +5,8 @@ package micro
 import (
 	"fmt"
 	"iter"
+	"os"
+	goruntime "runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -42,6 +44,25 @@ func TestThreeByTwo(t *testing.T) {
 	}
 	if wg.Wait(); n != 6 {
 		t.Fatal(n)
+	}
+}
+
+func TestLeak(*testing.T) {
+	pair()
+	buffer := make([]byte, 1024)
+	go func() {
+		<-make(chan bool)
+		buffer[0] = 1
+	}()
+}
+
+// TestMain has each process add the memory that it has taken to the file that MEMORY names.
+func TestMain(m *testing.M) {
+	m.Run()
+	if f, err := os.OpenFile(os.Getenv("MEMORY"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o666); err == nil {
+		var stats goruntime.MemStats
+		goruntime.ReadMemStats(&stats)
+		fmt.Fprintln(f, "measured memory", stats.Sys)
 	}
 }
 
@@ -103,8 +124,8 @@ func TestScheduled(t *testing.T) {
 	for _, blocked := range []int{0, 1000} {
 		runtime.Explore(t, runtime.Options{Runs: 1 + rounds, Strategy: "pct"}, yielders(fmt.Sprint("stay", blocked), blocked, false))
 	}
-	// A random walk switches at every other. The yields in between are part of the cost.
-	runtime.Explore(t, runtime.Options{Runs: 1 + rounds, Strategy: "random"}, yielders("switch", 0, true))
+	// In some executions, round-robin switches at every one.
+	runtime.Explore(t, runtime.Options{Runs: 1 + rounds, Strategy: "round-robin"}, yielders("switch", 0, true))
 }
 
 const (
@@ -113,7 +134,7 @@ const (
 )
 
 // yielders returns a function in which two goroutines do nothing but yield.
-// Each execution prints the time for a yield or, if switches is true, for a switch.
+// Each execution prints the time for a yield, unless switches is true and they do not all switch.
 //
 //foxgo:atomic
 func yielders(name string, blocked int, switches bool) func() error {
@@ -140,11 +161,8 @@ func yielders(name string, blocked int, switches bool) func() error {
 		}
 		<-done
 		<-done
-		if !switches {
-			count = 2 * yields
-		}
-		if count >= yields/2 {
-			fmt.Println("measured", name, float64(now()-begin)/float64(count))
+		if !switches || count > 2*yields-10 {
+			fmt.Println("measured", name, float64(now()-begin)/(2*yields))
 		}
 		close(release)
 		wg.Wait()

@@ -49,6 +49,7 @@ func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *a
 		return
 	}
 	if op != foxOpStep {
+		gp.fox.site = site
 		gp.fox.steps++
 		gp.fox.draws, gp.fox.choices, gp.fox.reads = 0, 0, 0
 	}

@@ -35,6 +35,7 @@ type foxG struct {
 	race   uintptr // its own race context, while aside
 
 	seed    uint64
+	site    uint32 // of its last yield
 	steps   uint32 // yields since the seed was set
 	draws   uint32 // random numbers since the last yield
 	choices uint32 // of a select's case or a timer, since the last yield
@@ -180,6 +181,7 @@ func foxRun(next *g) {
 	}
 	foxHandTo(next)
 	foxHandoffs++
+	next.trackingSeq = 1 // or one switch in eight would read the clock, for metrics
 	mp := getg().m
 	pp := mp.p.ptr()
 	// Going through the run queue now and then lets free goroutines have this P.

@@ -46,6 +46,7 @@ func foxStart(
 	touch func(unsafe.Pointer, *hchan),
 	choose func(unsafe.Pointer, int, int) int,
 ) {
+	foxSetUpMachine()
 	p := &foxPolicy
 	p.yield, p.exit, p.panicked, p.touch, p.choose = yield, exit, panicked, touch, choose
 	foxDrive = drive

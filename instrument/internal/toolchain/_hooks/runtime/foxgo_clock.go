@@ -3,19 +3,18 @@ package runtime
 // Virtual time. Controlled goroutines outside a synctest bubble read this
 // clock. Their timers are on no P's heap: package sched fires them.
 
-import (
-	"internal/abi"
-	"unsafe"
-)
+import "unsafe"
 
 // foxTimer is the part of a timer that belongs to the scheduler.
 type foxTimer struct {
 	virtual bool
-	listed  bool           // in foxClock.timers
+	slot    int            // its index in foxClock.heap plus 1, or 0
+	key     int64          // its place there: when it was due, the last time that anyone looked
 	epoch   uint32         // of the goroutine that made it
 	order   uint64         // breaks ties
 	delay   int64          // that it was last set to
 	task    unsafe.Pointer // that last set it; nil for a deadline of I/O
+	site    uint32         // of that task's last yield
 }
 
 var foxClock struct {
@@ -23,8 +22,9 @@ var foxClock struct {
 	wall int64 // added to now, gives nanoseconds since 1970
 
 	lock    mutex
-	timers  []*timer // unordered, and stopped ones are removed lazily
-	soonest int64    // no timer is due earlier
+	heap    []*timer
+	swept   int   // its length when stopped timers were last removed
+	soonest int64 // no timer is due earlier
 	order   uint64
 }
 
@@ -84,25 +84,11 @@ func foxArm(t *timer, when int64) int64 {
 		foxClock.order++
 		t.fox.order, t.fox.delay = foxClock.order, max(0, when-foxClock.now)
 		if onHeap && virtual {
-			t.fox.task = actor.fox.task
+			t.fox.task, t.fox.site = actor.fox.task, actor.fox.site
 		}
 		unlock(&foxClock.lock)
 	}
 	return when
-}
-
-// foxList stands in for adding t, which is locked, to a heap.
-func foxList(t *timer) {
-	if t.when == 0 {
-		return
-	}
-	lock(&foxClock.lock)
-	if !t.fox.listed {
-		t.fox.listed = true
-		foxClock.timers = append(foxClock.timers, t)
-	}
-	foxClock.soonest = min(foxClock.soonest, t.when)
-	unlock(&foxClock.lock)
 }
 
 func foxSleep(ns int64) {
@@ -122,82 +108,16 @@ func foxSleep(ns int64) {
 	gopark(nil, nil, waitReasonSleep, traceBlockSleep, 2)
 }
 
-// foxAwaited reports whether firing t can let a goroutine run.
-func foxAwaited(t *timer) bool {
-	if t.isChan {
-		return t.blocked > 0
-	}
-	// With asynctimerchan=1, the channel is known only as the argument.
-	if arg := efaceOf(&t.arg); t.period > 0 && arg._type != nil && arg._type.Kind() == abi.Chan {
-		return (*hchan)(arg.data).qcount == 0
-	}
-	return true
-}
-
-// foxScan returns the first and the last timer that are due by the limit and,
-// if awaited is set, can let a goroutine run.
-func foxScan(limit int64, awaited bool) (first, last *timer) {
-	c := &foxClock
-	lock(&c.lock)
-	c.soonest = maxWhen
-	kept := c.timers[:0]
-	for _, t := range c.timers {
-		// A timer's channel is also filled on demand, and blocking on it lists the timer again.
-		if t.when == 0 || awaited && t.isChan && t.blocked == 0 && t.when > c.now+1e9 {
-			t.fox.listed = false
-			continue
-		}
-		kept = append(kept, t)
-		c.soonest = min(c.soonest, t.when)
-		if t.when > limit || awaited && !foxAwaited(t) {
-			continue
-		}
-		if first == nil || t.when < first.when || t.when == first.when && t.fox.order < first.fox.order {
-			first = t
-		}
-		if last == nil || t.when > last.when {
-			last = t
-		}
-	}
-	clear(c.timers[len(kept):])
-	c.timers = kept
-	unlock(&c.lock)
-	return first, last
-}
-
-// foxTimers returns how long it is until the first and the last of the timers
-// that foxScan finds, or -1 if there is none. oldest is how long ago the last
-// was set.
-//
-//go:linkname foxTimers
-func foxTimers(within int64, awaited bool) (first, last, oldest int64) {
-	now := foxClock.now
-	if foxClock.soonest-now > within {
-		return -1, -1, 0
-	}
-	a, z := foxScan(now+within, awaited)
-	if a == nil {
-		return -1, -1, 0
-	}
-	if z.period == 0 {
-		oldest = z.fox.delay - (z.when - now)
-	}
-	return max(0, a.when-now), max(0, z.when-now), oldest
-}
-
-// foxFire fires the first timer that is due, and returns the task that set it
-// and for how long.
+// foxFire fires the first timer that is due, and returns the task that set it,
+// where, and for how long.
 //
 //go:linkname foxFire
-func foxFire() (fired bool, task unsafe.Pointer, delay int64) {
-	if foxClock.soonest > foxClock.now {
-		return false, nil, 0
-	}
-	t, _ := foxScan(foxClock.now, false)
+func foxFire() (fired bool, task unsafe.Pointer, site uint32, delay int64) {
+	t := foxFirst(foxClock.now, false)
 	if t == nil {
-		return false, nil, 0
+		return false, nil, 0, 0
 	}
-	task, delay = t.fox.task, t.fox.delay
+	task, site, delay = t.fox.task, t.fox.site, t.fox.delay
 	foxOnBehalf(task, t.fox.epoch, func() {
 		// A race context of its own keeps a timer from ordering unrelated goroutines.
 		ts := &getg().m.p.ptr().timers
@@ -214,7 +134,7 @@ func foxFire() (fired bool, task unsafe.Pointer, delay int64) {
 		}
 		ts.raceCtx = shared
 	})
-	return true, task, delay
+	return true, task, site, delay
 }
 
 // foxOnBehalf runs timers on the system stack for the holder of the baton.
@@ -248,14 +168,13 @@ func foxBubbleState(root *g, firing bool) {
 func foxRestart(now int64, forget uint32) {
 	c := &foxClock
 	c.now = now
-	if len(c.timers) == 0 {
+	if len(c.heap) == 0 {
 		return
 	}
 	lock(&c.lock)
-	kept := c.timers[:0]
-	for _, t := range c.timers {
+	for _, t := range c.heap {
 		if t.when == 0 || t.fox.epoch == forget {
-			t.fox.listed = false
+			t.fox.slot = 0
 			continue
 		}
 		delay := t.fox.delay
@@ -265,10 +184,8 @@ func foxRestart(now int64, forget uint32) {
 		if t.when = now + delay; t.when < 0 {
 			t.when = maxWhen
 		}
-		kept = append(kept, t)
 	}
-	clear(c.timers[len(kept):])
-	c.timers, c.soonest = kept, 0
+	foxSweep()
 	unlock(&c.lock)
 }
 

@@ -41,4 +41,5 @@ const (
 	// Announced by the runtime itself.
 	foxOpGosched
 	foxOpCollect // runtime.GC is about to run
+	foxOpMeasure // runtime.ReadMemStats is
 )

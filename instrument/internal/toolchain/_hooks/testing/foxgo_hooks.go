@@ -1,7 +1,6 @@
 package testing
 
 import (
-	"context"
 	"flag"
 	"io"
 	"strconv"
@@ -124,19 +123,25 @@ func (r *foxRunner) runTest(name string, out io.Writer, deadline time.Time) (fai
 	m := r.matcher
 	state := newTestState(r.parallel, &matcher{filter: m.filter, skip: m.skip, matchFunc: m.matchFunc, subNames: map[string]int32{}})
 	state.deadline = deadline
-	ctx, cancel := context.WithCancel(context.Background())
 	root := &T{tstate: state, common: common{
-		signal: make(chan bool, 1), barrier: make(chan bool), w: io.Discard, ctx: ctx, cancelCtx: cancel,
+		barrier: make(chan bool), w: io.Discard, runner: foxRunnerName(),
 		modulePath: r.m.deps.ModulePath(), importPath: r.m.deps.ImportPath(), fox: foxCommon{root: true},
 	}}
 	if out != nil {
 		root.w, root.chatty = out, &chattyPrinter{w: out, json: true}
 	}
-	tRunner(root, func(root *T) { root.Run(name, r.tests[name]) })
-	// As if further tests followed, which makes a late t.Log harmless.
-	root.done = false
+	// The root is never done, as if further tests followed, which makes a late t.Log harmless.
+	root.Run(name, r.tests[name])
+	for _, test := range root.sub { // it has called Parallel
+		state.release()
+		close(root.barrier)
+		<-test.signal
+	}
 	return root.Failed(), root.fox.test != nil && root.fox.test.Skipped()
 }
+
+// foxRunnerName saves each test a look at its stack.
+func foxRunnerName() string { return "testing.tRunner" }
 
 // foxCommon is the part of a common that belongs to foxgo.
 type foxCommon struct {
