@@ -15,13 +15,16 @@ import (
 	"testing"
 )
 
-// switchFile is added to each instrumented program. It sorts last, so that the
-// program's own init functions keep their numbers.
-const switchFile = "zz_switch.go"
+// yieldSwitch is added to package runtime. It turns the yields on without a scheduler.
+const yieldSwitch = `package runtime
+
+func init() { foxOn = gogetenv("FOXGO_TEST_YIELDS") == "on" }
+`
 
 // A module holds a copy of each program, and builds them.
 type module struct {
 	dir      string
+	goroot   string
 	tests    string // the toolchain's test directory
 	tools    string
 	language string
@@ -58,7 +61,7 @@ func newModule(t *testing.T) *module {
 	lines := strings.Split(env, "\n")
 	dir, err := filepath.EvalSymlinks(t.TempDir())
 	check(t, err)
-	return &module{dir: dir, tests: filepath.Join(lines[0], "test"), tools: lines[1], language: version.Lang(lines[2])}
+	return &module{dir: dir, goroot: lines[0], tests: filepath.Join(lines[0], "test"), tools: lines[1], language: version.Lang(lines[2])}
 }
 
 // instrument copies the programs into the module and gives them yields.
@@ -84,13 +87,9 @@ func (m *module) instrument(t *testing.T, programs []program) {
 	var overlay struct{ Replace map[string]string }
 	check(t, json.Unmarshal(data, &overlay))
 
-	src, err := os.ReadFile(filepath.Join("testdata", "switch.go.txt"))
-	check(t, err)
-	added := filepath.Join(t.TempDir(), switchFile)
-	check(t, os.WriteFile(added, src, 0o666))
-	for _, p := range programs {
-		overlay.Replace[filepath.Join(m.dir, p.dir(), switchFile)] = added
-	}
+	added := filepath.Join(t.TempDir(), "switch.go")
+	check(t, os.WriteFile(added, []byte(yieldSwitch), 0o666))
+	overlay.Replace[filepath.Join(m.goroot, "src", "runtime", "foxgo_switch.go")] = added
 	data, err = json.Marshal(overlay)
 	check(t, err)
 	m.overlay, m.replace = filepath.Join(m.dir, "overlay.json"), overlay.Replace
@@ -128,16 +127,16 @@ func (m *module) build(p program, instrumented bool, exe string) error {
 		return err
 	}
 
-	importcfg, names := m.plain, p.files
+	importcfg := m.plain
 	if instrumented {
-		importcfg, names = m.hooked, append(slices.Clone(names), switchFile)
+		importcfg = m.hooked
 	}
 	cfg, err := importcfg()
 	if err != nil {
 		return err
 	}
 	var files, rewrites []string
-	for _, name := range names {
+	for _, name := range p.files {
 		path := filepath.Join(m.dir, p.dir(), name)
 		actual := path
 		if instrumented {

@@ -22,6 +22,7 @@ var sample = []string{
 	"reorder.go", "reorder2.go", "range.go", "closure2.go",
 	"recover.go", "method7.go", "chan/select7.go", "fixedbugs/issue15620.go",
 	"fixedbugs/issue22881.go", "fixedbugs/issue23017.go", "typeparam/orderedmap.go", "switch.go",
+	"typeparam/settable.go", "recover1.go", "rename.go",
 }
 
 // A result is all that a program's run shows.
@@ -38,7 +39,7 @@ func (m *module) run(t *testing.T, p program, exe string, env ...string) result 
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, exe, p.args...)
-	cmd.Dir, cmd.Env = m.tests, append(os.Environ(), env...)
+	cmd.Dir, cmd.Env = m.tests, append(append(os.Environ(), "GOROOT="+m.goroot), env...)
 	out, err := cmd.CombinedOutput()
 	if _, exited := errors.AsType[*exec.ExitError](err); err != nil && !exited {
 		t.Fatal(err)

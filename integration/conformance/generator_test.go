@@ -51,11 +51,11 @@ var forms = map[byte]struct {
 		"for v := range twice($I) { if $C { continue }; note(v); $S }",
 		"#: for range 2 { for range twice(0) { if $C { continue # }; if $C { break # }; $S } }",
 		"{ #: $T; if more() && $C { goto # } }", "{ if $C { goto # }; $T; #: $T }",
-		"switch $T; $I & 1 { case $I & 1: $S; fallthrough; case $I: $S; default: $S }", "switch { case $C: $S; case $C: $S }",
+		"switch $T; $I & 1 { case $I & 1: $S; fallthrough; case note($I): $S; default: $S }", "switch { case $C: $S; case $C: $S }",
 		"switch v := any($I).(type) { case int: note(v) }",
 		"select { case $P = <-filled($I): $S; case never($I) <- $I: }", "select { case $P, ok = <-never($I): default: $S }",
 		"defer note($I)", "defer $N.add($I)", "defer func() { $T }()", "{ f := $N.add; $T; f($I) }", "{ f := $N.sum; $T; f($I) }",
-		"if $C { return $I }", "if $C { note(1 / ($I & 1)) }",
+		"if $C { return $I }", "if $C { note(1 / (note($I) & 1)) }",
 	}},
 	'B': {1, []string{"{}", "{\n$S\n}", "{\n$S\n$S\n}"}},
 }

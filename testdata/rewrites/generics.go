@@ -14,3 +14,10 @@ func first[A ~[]int | ~[2]int](a A) int {
 	go func() { a[0] = 1 }()
 	return a[1]
 }
+
+type setter[T any] interface {
+	*T
+	set()
+}
+
+func fresh[T any, P setter[T]]() { P(new(T)).set() }

@@ -235,8 +235,11 @@ func (r *rewriter) receiver(e *ast.SelectorExpr) receiver {
 	_, index, _ := types.LookupFieldOrMethod(p.typ, true, f.Pkg(), f.Name())
 	reached := len(index) == 1
 	byValue := !pointerReceiver(f)
+	_, param := types.Unalias(p.typ).(*types.TypeParam)
 
 	switch elem := pointee(p.typ); {
+	case param: // the method is the constraint's, even if that allows only a pointer
+		return receiver{value: r.load(p), vague: p.vague}
 	case elem != nil && byValue && reached:
 		pointer := r.load(p)
 		target := *pointer

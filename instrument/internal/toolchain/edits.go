@@ -28,9 +28,9 @@ var edits = []fileEdits{
 		first("internal_sync_runtime_canSpin", "if getg().fox.controlled() { return false }"),
 	}},
 	{"runtime/debug.go", []edit{
-		first("GOMAXPROCS", "if foxOn { return foxGOMAXPROCS(n) }"),
-		first("SetDefaultGOMAXPROCS", "if foxOn { foxProcs = foxCPUs; return }"),
-		first("NumCPU", "if foxOn { return foxCPUs }"),
+		first("GOMAXPROCS", "if foxProcs != 0 { return foxGOMAXPROCS(n) }"),
+		first("SetDefaultGOMAXPROCS", "if foxProcs != 0 { foxProcs = foxCPUs; return }"),
+		first("NumCPU", "if foxProcs != 0 { return foxCPUs }"),
 	}},
 	{"runtime/coro.go", []edit{
 		first("coroswitch_m", "fox := foxCoroOut(gp)"),

@@ -101,6 +101,9 @@ func (en *Engine) Explore(subject api.Subject, s api.Search) (result api.Result)
 		out := r.Explore(span, nil)
 		result = api.Result{Executions: out.Next - 1, Exhausted: out.Proof.All, Failure: out.Failure}
 		en.Tally.Executions += result.Executions
+		if f := r.Last.Failure; f.Kind == sched.Plain {
+			en.Tally.Notes = append(en.Tally.Notes, "a search ended early: "+f.Message)
+		}
 	})
 	return result
 }

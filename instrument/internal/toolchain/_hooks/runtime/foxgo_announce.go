@@ -34,10 +34,6 @@ var foxPolicy struct {
 //go:linkname foxAnnounce
 func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) {
 	gp := getg()
-	if op == foxOpStep && gp.fox.state == foxRunning && !foxAllSteps {
-		foxProgress++
-		return
-	}
 	if gp.fox.quiet != 0 {
 		foxProgress++
 		return

@@ -7,10 +7,11 @@ import _ "unsafe" // for go:linkname
 // have foxCPUs, on every machine, so that a schedule fits them all.
 const foxCPUs = 4
 
-var foxProcs = foxCPUs
+var foxProcs int // 0 without a scheduler
 
 func foxSetUpMachine() {
 	GOMAXPROCS(1)
+	foxProcs = foxCPUs
 	// The scheduler runs on each goroutine's stack, which would grow in every execution.
 	debug.adaptivestackstart, startingStackSize = 0, 8<<10
 }

@@ -43,8 +43,16 @@ const (
 
 // FoxStep is a yield that announces nothing. Its result, like that of
 // FoxYield, is there so that the call can be part of an expression.
+//
+// It is in every statement, so inlining it would swell the code. The compiler
+// would also place a function's return from a recovered panic inside it, which
+// makes a deferred call of recover itself miscount its frames.
+//
+//go:noinline
 func FoxStep(site uint32) int {
-	if foxOn {
+	if getg().fox.state == foxRunning && !foxAllSteps {
+		foxProgress++
+	} else if foxOn {
 		foxAnnounce(foxOpStep, site, "", nil, nil)
 	}
 	return 0

@@ -25,7 +25,7 @@ func foxServe(m *M) bool {
 
 // foxRunTests stands in for runTests.
 func foxRunTests(m *M, deadline time.Time, plainly func() (ran, ok bool)) (ran, ok bool) {
-	if worker.IsHelper() || *matchFuzz != "" {
+	if !Testing() || worker.IsHelper() || *matchFuzz != "" {
 		return plainly()
 	}
 	// The go command does not cache a result whose log of inputs is malformed. It
