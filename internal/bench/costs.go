@@ -89,7 +89,7 @@ func measureCosts(micro *subject, got samples) error {
 	}
 	got.add("count", float64(time.Since(begin))/n)
 	for _, workers := range []string{"1", "2"} {
-		result, took, err := micro.search("^TestPair$", "FOXGO_STRATEGY=pos", "FOXGO_RUNS="+strconv.Itoa(n), "FOXGO_WORKERS="+workers)
+		result, took, err := micro.search("^TestPair$", "FOXGO_STRATEGY=pos", "FOXGO_TIME=3s", "FOXGO_WORKERS="+workers)
 		if err != nil {
 			return err
 		}

@@ -142,12 +142,12 @@ func lastName(name string) string {
 func atomicOperand(text string) string {
 	method, depth := 0, 0 // where the last call outside any brackets begins
 	for i, c := range text {
-		switch {
-		case c == '(' || c == '[':
+		switch c {
+		case '(', '[':
 			if depth++; depth == 1 && c == '(' {
 				method = i
 			}
-		case c == ')' || c == ']':
+		case ')', ']':
 			depth--
 		}
 	}

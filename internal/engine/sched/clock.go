@@ -39,6 +39,12 @@ func (e *Execution) Now() int64 { return hostAdvance(0) - e.start }
 // offerClock makes the clock a candidate if the next timer is due, or would be
 // within what is left of Stall. A sleep of exactly Stall is never cut short.
 func (e *Execution) offerClock() {
+	if hostHasTimers || e.clockReady {
+		e.offerTimer()
+	}
+}
+
+func (e *Execution) offerTimer() {
 	first := hostNextTimer(e.Stall, false)
 	ready := first == 0 || first > 0 && e.Now()-e.idled+first < e.Stall
 	if !ready || e.draining && first > 0 {
@@ -88,7 +94,7 @@ func (e *Execution) advance(d int64) {
 // can are spinning. It reports whether anything still may.
 func (e *Execution) idle() bool {
 	e.withdrawClock()
-	e.effort.rest()
+	e.rest()
 	if e.draining {
 		return e.drain()
 	}

@@ -129,7 +129,7 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 	if t.spin.watched != nil {
 		e.compare(t)
 	}
-	t.Access = Access{op, site, addr, typ, text}
+	t.Op, t.Site, t.Addr, t.Type, t.Text = op, site, addr, typ, text
 	t.Steps++
 	e.Steps++
 	e.notify(Announced, t)

@@ -10,6 +10,14 @@ type goroutine = unsafe.Pointer
 //go:linkname hostBoot runtime.foxBoot
 var hostBoot = boot
 
+// These two save each yield a call.
+
+//go:linkname hostNews runtime.foxNews
+var hostNews struct{ head, tail uintptr }
+
+//go:linkname hostHasTimers runtime.foxHasTimers
+var hostHasTimers bool
+
 //go:linkname hostStart runtime.foxStart
 func hostStart(
 	main *Task,

@@ -119,16 +119,16 @@ func (o *offspring) count(epoch, site uint32) uint32 {
 
 // collect admits the goroutines that have been started or woken.
 func (e *Execution) collect() {
-	for {
-		g, t, parent := hostNextNews()
-		switch {
-		case g == nil:
-			return
-		case t == nil:
-			e.born(g, parent)
-		default:
-			e.woken(t)
-		}
+	for hostNews.head != 0 {
+		e.collectOne()
+	}
+}
+
+func (e *Execution) collectOne() {
+	if g, t, parent := hostNextNews(); t == nil {
+		e.born(g, parent)
+	} else {
+		e.woken(t)
 	}
 }
 

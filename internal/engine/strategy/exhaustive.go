@@ -102,7 +102,7 @@ func (x *tree) proof() Proof {
 // begin prepares the execution of the next alternative.
 func (x *tree) begin() {
 	x.running, x.path, x.depth, x.last, x.sleep, x.asleep, x.picked, x.fresh = true, x.path[:0], 0, edge{}, nil, false, nil, 0
-	x.history.reset()
+	x.reset()
 	if !x.begun {
 		x.begun = true
 		return
@@ -315,7 +315,7 @@ func (x *tree) end(e *sched.Execution) {
 	if x.doubt != "" {
 		x.queue, x.deferred = nil, nil
 	}
-	x.history.reset()
+	x.reset()
 }
 
 // reverse sees to it that a race of the given step is tried the other way

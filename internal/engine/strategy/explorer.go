@@ -79,7 +79,7 @@ func (x *Explorer) Prepare(number int, spec *sched.Spec) {
 		return
 	}
 
-	if x.learning = x.made <= 4 || x.made <= ColdTrial && len(x.cold) > 0 || x.sites.unknown || x.made%32 == 0; x.learning {
+	if x.learning = x.made <= 4 || x.made <= ColdTrial && len(x.cold) > 0 || x.sites.unknown || x.made%32 == 0 && (x.made < 256 || x.made%256 == 0); x.learning {
 		x.learner.reset(&x.sites)
 		spec.Observer = &x.learner
 	}

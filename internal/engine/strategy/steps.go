@@ -150,7 +150,7 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 	case sched.Announced:
 		if t.Op == sched.OpCollect { // the steps keep their operands alive
 			x.doubt = "the test runs the collector"
-			x.history.reset()
+			x.reset()
 			return
 		}
 		if t.Shared() || t.Op == sched.OpLoop || t.Op == sched.OpGosched {

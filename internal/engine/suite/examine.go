@@ -167,7 +167,7 @@ func (t *test) unrepeated(s *suspect) (settled bool) {
 	t.report = fmt.Sprintf("foxgo: execution %d (seed %d) failed, but did not repeat when its schedule was replayed:\n    %s\n%s\n"+
 		"The test depends on something that foxgo does not control, such as crypto/rand, addresses, files or other processes.",
 		f.Execution, t.context.Seed, cmp.Or(f.Message, f.Kind), difference)
-	t.result.Findings = append(t.result.Findings, config.Finding{Kind: f.Kind, Message: "did not repeat: " + brief(f)})
+	t.result.Findings = append(t.result.Findings, config.Finding{Kind: f.Kind, Message: brief(f) + " (did not repeat)"})
 	return true
 }
 

@@ -130,3 +130,23 @@ func TestLoopback(t *testing.T) {
 	}
 	both(get, get)
 }
+
+// The scheduler and the test take turns to use the same part of each stack.
+func TestStackUsedByBoth(t *testing.T) {
+	var mu sync.Mutex
+	var wg sync.WaitGroup
+	for n := range 20 {
+		wg.Go(func() {
+			mu.Lock()
+			defer mu.Unlock()
+			fill(n)
+		})
+	}
+	wg.Wait()
+}
+
+//foxgo:atomic
+func fill(n int) byte {
+	var buffer [2048]byte
+	return buffer[copy(buffer[:], make([]byte, len(buffer)-n))-1]
+}

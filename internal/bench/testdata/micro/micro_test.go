@@ -130,11 +130,17 @@ func TestScheduled(t *testing.T) {
 
 const (
 	rounds = 40
-	yields = 20_000
+	turns  = 1000
 )
 
-// yielders returns a function in which two goroutines do nothing but yield.
-// Each execution prints the time for a yield, unless switches is true and they do not all switch.
+// yield16 has sixteen yields, as the rewriter inserts them.
+func yield16(p *int) {
+	*p, *p, *p, *p, *p, *p, *p, *p = 1, 2, 3, 4, 5, 6, 7, 8
+	*p, *p, *p, *p, *p, *p, *p, *p = 1, 2, 3, 4, 5, 6, 7, 8
+}
+
+// yielders returns a function in which two goroutines do nothing but yield. Each
+// execution prints the time for a yield, unless switches is true and they do not all switch.
 //
 //foxgo:atomic
 func yielders(name string, blocked int, switches bool) func() error {
@@ -146,14 +152,19 @@ func yielders(name string, blocked int, switches bool) func() error {
 		}
 		time.Sleep(time.Second)
 
-		done, last, count := make(chan bool), 0, 0
+		done, shared, last, switched := make(chan bool), new(int), 0, 0
 		begin := now()
 		for id := range 2 {
 			go func() {
-				for range yields {
+				for range turns {
+					yield16(shared)
 					if runtime.Yield(); last != id {
 						last = id
-						count++
+						switched++
+					}
+					if runtime.Yield(); last != id {
+						last = id
+						switched++
 					}
 				}
 				done <- true
@@ -161,8 +172,8 @@ func yielders(name string, blocked int, switches bool) func() error {
 		}
 		<-done
 		<-done
-		if !switches || count > 2*yields-10 {
-			fmt.Println("measured", name, float64(now()-begin)/(2*yields))
+		if !switches || switched > 4*turns-10 {
+			fmt.Println("measured", name, float64(now()-begin)/(2*turns*18))
 		}
 		close(release)
 		wg.Wait()

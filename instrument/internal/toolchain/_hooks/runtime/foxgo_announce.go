@@ -4,6 +4,7 @@ package runtime
 
 import (
 	"internal/abi"
+	"internal/runtime/sys"
 	"unsafe"
 )
 
@@ -68,9 +69,24 @@ func foxEnter() *g {
 	gp.fox.state = foxAside
 	foxProgress++
 	if raceenabled {
-		gp.fox.race, gp.racectx = gp.racectx, foxDriver.ptr().racectx
+		gp.fox.race = gp.racectx
+		foxRaceAs(foxDriver.ptr().racectx)
 	}
 	return gp
+}
+
+// foxRaceAs changes the caller's race context. Both contexts use the free end of
+// its stack, so the detector has to forget who did, or it would report a race
+// there. No real race is on a stack.
+//
+//go:nosplit
+func foxRaceAs(context uintptr) {
+	const callers, scheduler = 256, 8 << 10 // bytes of frames
+	gp := getg()
+	hi := min(sys.GetCallerSP()+callers, gp.stack.hi)
+	lo := max(hi-scheduler, gp.stack.lo)
+	racemalloc(unsafe.Pointer(lo), hi-lo)
+	gp.racectx = context
 }
 
 // foxLeave ends what foxEnter began. If next is not nil it gets the baton.
@@ -80,18 +96,19 @@ func foxLeave(next *g) {
 	gp := getg()
 	if next == nil || next == gp {
 		if raceenabled {
-			gp.racectx = gp.fox.race
+			foxRaceAs(gp.fox.race)
 		}
 		gp.fox.state = foxRunning
 		return
 	}
 	foxLetGo(gp)
-	foxSwitch(next)
+	gp.fox.next.set(next)
+	mcall(foxSwitch_m)
 }
 
 func foxLetGo(gp *g) {
 	if raceenabled {
-		gp.racectx = gp.fox.race
+		foxRaceAs(gp.fox.race)
 		racereleasemergeg(gp, unsafe.Pointer(&foxRaceEnd))
 	}
 }
@@ -127,7 +144,7 @@ func foxTake() (outer *g, epoch uint32) {
 	gp := getg()
 	outer = foxDriver.ptr()
 	if raceenabled {
-		gp.racectx = gp.fox.race
+		foxRaceAs(gp.fox.race)
 		racereleasemergeg(outer, unsafe.Pointer(&foxRaceNest))
 		raceacquire(unsafe.Pointer(&foxRaceNest))
 	}

@@ -50,11 +50,14 @@ var (
 	foxHandoffs uint32
 	foxWait     string // why the holder gave the baton back; "" if it did not block
 
-	foxNews foxQueue // started or woken by the holder; only the holder touches it
-
 	foxRaceEnd  byte // every goroutine releases this when it lets go of the baton
 	foxRaceNest byte // orders the drivers of nested executions
 )
+
+// foxNews are started or woken by the holder, and only the holder touches it.
+//
+//go:linkname foxNews
+var foxNews foxQueue
 
 type foxQueue struct{ head, tail guintptr }
 
@@ -106,15 +109,12 @@ func foxHold(gp *g) bool {
 	return true
 }
 
-// foxNextNews returns a goroutine that has become able to run, or nil. Its
-// task is nil if it is new.
+// foxNextNews returns a goroutine that has become able to run. There must be
+// one. Its task is nil if it is new.
 //
 //go:linkname foxNextNews
 func foxNextNews() (gp *g, task, parent unsafe.Pointer) {
 	gp = foxNews.head.ptr()
-	if gp == nil {
-		return nil, nil, nil
-	}
 	if foxNews.head = gp.fox.link; foxNews.head == 0 {
 		foxNews.tail = 0
 	}
@@ -151,17 +151,12 @@ func foxSpawn(f func(), epoch uint32) {
 //go:linkname foxResume
 func foxResume(next *g) (wait string) {
 	foxWait = ""
-	foxSwitch(next)
+	getg().fox.next.set(next)
+	mcall(foxSwitch_m)
 	return foxWait
 }
 
-// foxSwitch passes the baton on. The caller is aside.
-func foxSwitch(next *g) {
-	gp := getg()
-	gp.fox.next.set(next)
-	mcall(foxSwitch_m)
-}
-
+// foxSwitch_m passes the baton on from gp, which is aside.
 func foxSwitch_m(gp *g) {
 	next := gp.fox.next.ptr()
 	casgstatus(gp, _Grunning, _Grunnable)

@@ -28,6 +28,11 @@ var foxClock struct {
 	order   uint64
 }
 
+// foxHasTimers says that the heap may not be empty.
+//
+//go:linkname foxHasTimers
+var foxHasTimers bool
+
 func foxVirtual() bool { return foxOn && foxActor().fox.controlled() }
 
 // foxReadClock never returns the same time twice, as tests expect of a real

@@ -24,6 +24,7 @@ func foxList(t *timer) {
 		t.fox.slot = len(c.heap)
 	}
 	foxSift(t)
+	foxHasTimers = true
 	unlock(&c.lock)
 }
 
@@ -69,7 +70,7 @@ func foxSweep() {
 		t.fox.slot = len(c.heap)
 		foxSift(t)
 	}
-	c.swept = len(c.heap)
+	c.swept, foxHasTimers = len(c.heap), len(c.heap) > 0
 	clear(old[c.swept:])
 }
 
