@@ -133,13 +133,11 @@ func FuzzSeeds(f *testing.F) {
 	})
 }
 
-var sink *[64]byte
-
 // passes: not controlled: it fails after measuring memory
 func TestCountsAllocationsByItself(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	sink = new([64]byte)
+	sink = new(int)
 	runtime.ReadMemStats(&after)
 	if n := after.Mallocs - before.Mallocs; n != 1 {
 		t.Errorf("%d allocations", n)

@@ -36,10 +36,11 @@ var foxHasTimers bool
 func foxVirtual() bool { return foxOn && foxActor().fox.controlled() }
 
 // foxReadClock never returns the same time twice, as tests expect of a real
-// clock. It speeds up for code without yields that polls it.
+// clock. It speeds up for code without yields that polls it. It stands still
+// for a timer that is firing, or a fast ticker would be due again at once.
 func foxReadClock() int64 {
-	f := &foxActor().fox
-	if f.state == foxRunning {
+	gp := foxActor()
+	if f := &gp.fox; f.state == foxRunning && gp != gp.m.g0 {
 		foxClock.now++
 		if f.reads++; f.reads > 10000 {
 			foxClock.now += int64(f.reads)
@@ -149,7 +150,7 @@ func foxOnBehalf(task unsafe.Pointer, epoch uint32, run func()) {
 		g0 := getg()
 		curg := g0.m.curg
 		g0.m.curg = nil // or a timer would inherit its race context
-		g0.fox.state, g0.fox.task, g0.fox.epoch, g0.fox.reads = foxRunning, task, epoch, 0
+		g0.fox.state, g0.fox.task, g0.fox.epoch = foxRunning, task, epoch
 		run()
 		g0.fox.state, g0.fox.task = foxFree, nil
 		g0.m.curg = curg
