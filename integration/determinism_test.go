@@ -54,6 +54,22 @@ func TestSeedDecidesEveryExecution(t *testing.T) {
 	}
 }
 
+func TestSeedGivesTheSameOnTheNextGo(t *testing.T) {
+	if !slow {
+		t.Skip("builds the standard library of another toolchain; set FOXGO_TEST_SLOW=1")
+	}
+	b := buildTestBinary(t, digestPackage)
+	want := b.digest(100_000)
+	build := engineCommand(t, "foxgo", "test", "-c", "-o", b.path, "./digest")
+	build.Env = append(build.Env, "GOROOT=", "GOTOOLCHAIN=go1.27.3")
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	if got := b.digest(100_000); got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestShardsMakeTheUnshardedExecutions(t *testing.T) {
 	t.Parallel()
 	const runs, shards = 2500, 3

@@ -13,15 +13,15 @@ import (
 )
 
 func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
-	seeds := 2
+	first, last := 28, 28 // with this seed, the bank needs an argument raised before a command can go
 	if slow {
-		seeds = 100
+		first, last = 1, 100
 	}
 	for example, minimum := range map[string]int{"counter": 3, "dispenser": 2, "queue": 3, "bank": 4, "registry": 2} {
 		t.Run(example, func(t *testing.T) {
 			t.Parallel()
 			b := buildTestBinary(t, filepath.Join("testdata", "examples", example))
-			for seed := 1; seed <= seeds; seed++ {
+			for seed := first; seed <= last; seed++ {
 				out := b.run(seed)
 				for _, want := range []string{"--- FAIL: TestBuggy", fmt.Sprintf("shrunk to %d commands", minimum), "foxgo replay", "--- PASS: TestFixed"} {
 					if !strings.Contains(out, want) {

@@ -89,18 +89,50 @@ func reuseCommands(p program.Program, try func(program.Program) bool) bool {
 // simplifyArguments gives one call a simpler argument. Calls often fail
 // together only while they share a key, so it also tries the same change in all.
 func (k *shrinker) simplifyArguments(p program.Program, try func(program.Program) bool) bool {
-	alternatives := make([][]*spec.Call, len(p))
-	oracle := k.best.oracle
-	k.consult(oracle, func() {
-		for i := range p {
-			alternatives[i] = program.Alternatives(k.machine, oracle, p, i)
-		}
-	})
+	alternatives := k.alternatives(p)
 	for i, step := range p {
 		for _, call := range promising(step.Call, alternatives[i]) {
 			alone := slices.Clone(p)
 			alone[i].Call = call
 			if try(renamed(alone, i, step.Leaves, alternatives)) || try(alone) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// alternatives returns, for each step, other calls of its command, from the simplest.
+func (k *shrinker) alternatives(p program.Program) [][]*spec.Call {
+	all := make([][]*spec.Call, len(p))
+	oracle := k.best.oracle
+	k.consult(oracle, func() {
+		for i := range p {
+			all[i] = program.Alternatives(k.machine, oracle, p, i)
+		}
+	})
+	return all
+}
+
+// dropAndMakeUp drops one step and makes a part of another's argument as great
+// as it can be, as one withdrawal of 100 makes up for two of 50. The candidates
+// are many, so each gets the least effort.
+func (k *shrinker) dropAndMakeUp(p program.Program, try func(program.Program) bool) bool {
+	if !k.controlled {
+		return false
+	}
+	defer func(effort int) { k.effort = effort }(k.effort)
+	k.effort = efforts[0]
+	for i, calls := range k.alternatives(p) {
+		raised := map[int]bool{}
+		for _, call := range slices.Backward(calls) {
+			changed := differences(p[i].Leaves, call.Leaves)
+			if len(changed) != 1 || raised[changed[0]] || value.Compare(call.Leaves, p[i].Leaves) <= 0 {
+				continue
+			}
+			raised[changed[0]] = true
+			greater := slices.Clone(p)
+			if greater[i].Call = call; dropSteps(greater, try) {
 				return true
 			}
 		}

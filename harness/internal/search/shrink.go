@@ -67,7 +67,7 @@ func (k *shrinker) minimise() {
 // improve replaces the best finding by a smaller one, if it can.
 func (k *shrinker) improve() bool {
 	for _, edit := range []func(program.Program, func(program.Program) bool) bool{
-		dropLanes, dropSteps, moveSteps, dropPairs, reuseCommands, k.simplifyArguments,
+		dropLanes, dropSteps, moveSteps, dropPairs, reuseCommands, k.simplifyArguments, k.dropAndMakeUp,
 	} {
 		if edit(k.best.steps, k.try) {
 			return true

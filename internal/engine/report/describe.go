@@ -40,6 +40,9 @@ func (t *trace) effects(group []int, code string, terse bool) string {
 				value = after
 			}
 		}
+		if n+1 < len(group) && e.Op == Read && strings.HasPrefix(value, "map[") && t.Events[group[n+1]].Object == e.Object {
+			value = "" // there is room for a map only once
+		}
 		text := t.effect(i, code)
 		switch {
 		case e.Op == Read || e.Op == AtomicRead:
@@ -163,7 +166,11 @@ func atomicOperand(text string) string {
 }
 
 func access(verb, name, value string) string {
-	if name != "" && value != "" && !strings.Contains(value, " -> ") {
+	switch {
+	case name == "" || value == "" || strings.Contains(value, " -> "):
+	case strings.HasPrefix(value, "map[") && strings.HasSuffix(name, "]"): // the value is all the map's entries
+		name += " in"
+	default:
 		name += " ="
 	}
 	return join(verb, name, value)

@@ -35,6 +35,9 @@ func hostNextNews() (g goroutine, task, parent *Task)
 //go:linkname hostBind runtime.foxBind
 func hostBind(g goroutine, task *Task, seed uint64)
 
+//go:linkname hostObjectType runtime.foxObjectType
+func hostObjectType(g goroutine) unsafe.Pointer
+
 //go:linkname hostHide runtime.foxHide
 func hostHide(g goroutine, hidden bool)
 

@@ -1,5 +1,7 @@
 package sched
 
+import "unsafe"
+
 // A Task is a controlled goroutine.
 type Task struct {
 	g goroutine // first, because the runtime updates it when a coroutine takes over
@@ -75,6 +77,15 @@ func (t *Task) Stack(pcs []uintptr) int { return hostStack(t.g, pcs) }
 // GoStatement returns an address in the statement that started a task that is
 // not done, and the address at which its function begins.
 func (t *Task) GoStatement() (statement, function uintptr) { return hostOrigin(t.g) }
+
+// ObjectType returns the descriptor of the map or channel in t's Access, or nil
+// if it must not be looked into. t must not have run since it announced that.
+func (t *Task) ObjectType() unsafe.Pointer {
+	if t.exec.Lost != nil { // which may be writing to it
+		return nil
+	}
+	return hostObjectType(t.g)
+}
 
 // Mix scrambles the bits of z. It is the finaliser of SplitMix64.
 func Mix(z uint64) uint64 {

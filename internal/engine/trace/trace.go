@@ -50,6 +50,7 @@ type task struct {
 	// Its last event, while that waits for the value written.
 	writing int
 	access  sched.Access
+	table   unsafe.Pointer // the type of the map that it accesses, or nil
 	before  string
 }
 
@@ -228,16 +229,21 @@ func (tr *Tracer) perform(e *sched.Execution, t *task) {
 	}
 	t.object = tr.use(t, &t.Access)
 	ev := tr.add(e, t, rows[t.Op], t.Text, t.object)
+	if t.table = nil; t.Plain() && t.Type == nil {
+		t.table = t.ObjectType()
+	}
 	switch t.Op {
 	case sched.OpRead, sched.OpAtomicRead:
-		ev.Value = tr.value(&t.Access)
+		ev.Value = tr.value(&t.Access, t.table)
 	case sched.OpWrite, sched.OpAtomicWrite, sched.OpTryLock:
-		t.writing, t.access, t.before = len(tr.events)-1, t.Access, tr.value(&t.Access)
+		t.writing, t.access, t.before = len(tr.events)-1, t.Access, tr.value(&t.Access, t.table)
 	}
 }
 
-func (tr *Tracer) value(a *sched.Access) string {
+func (tr *Tracer) value(a *sched.Access, table unsafe.Pointer) string {
 	switch {
+	case table != nil:
+		return tr.entries(typeOf(table), a.Addr)
 	case a.Type == nil:
 		return ""
 	case a.Op == sched.OpTryLock:
@@ -253,7 +259,7 @@ func (tr *Tracer) complete(t *task) {
 	if t.writing < 0 {
 		return
 	}
-	ev, after := &tr.events[t.writing], tr.value(&t.access)
+	ev, after := &tr.events[t.writing], tr.value(&t.access, t.table)
 	switch ev.Value = after; {
 	case t.access.Op == sched.OpTryLock:
 		ev.Value = strconv.FormatBool(after != t.before)

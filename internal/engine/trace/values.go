@@ -2,6 +2,7 @@ package trace
 
 import (
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -59,6 +60,7 @@ func shortName(t reflect.Type) string {
 const (
 	maxString   = 32
 	maxElements = 4
+	maxEntries  = 3
 )
 
 // format describes the value of type t at p, with its parts down to the given depth.
@@ -137,6 +139,28 @@ func (v *values) elements(t reflect.Type, p unsafe.Pointer, n, depth int) string
 		parts[i] = v.format(t, unsafe.Add(p, uintptr(i)*t.Size()), depth-1)
 	}
 	return "[" + strings.Join(parts, " ") + "]"
+}
+
+// entries describes the content of the map m, of type t.
+func (v *values) entries(t reflect.Type, m unsafe.Pointer) string {
+	table := reflect.NewAt(t, unsafe.Pointer(&m)).Elem()
+	key, elem := reflect.New(t.Key()), reflect.New(t.Elem())
+	if table.Len() > maxEntries || !key.Elem().CanInt() && !key.Elem().CanUint() && t.Key().Kind() != reflect.String {
+		return "map[len " + strconv.Itoa(table.Len()) + "]"
+	}
+	// In order, because formatting gives names to what pointers point to.
+	keys := table.MapKeys()
+	text := func(k reflect.Value) string {
+		key.Elem().Set(k)
+		return v.format(t.Key(), key.UnsafePointer(), 0)
+	}
+	slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(text(a), text(b)) })
+	parts := make([]string, len(keys))
+	for i, k := range keys {
+		elem.Elem().Set(table.MapIndex(k))
+		parts[i] = text(k) + ":" + v.format(t.Elem(), elem.UnsafePointer(), 0)
+	}
+	return "map[" + strings.Join(parts, " ") + "]"
 }
 
 func (v *values) dynamic(t reflect.Type, p unsafe.Pointer, depth int) string {

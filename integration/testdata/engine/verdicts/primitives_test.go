@@ -185,3 +185,14 @@ func TestAlwaysLeftBehind(t *testing.T) {
 
 // passes: proved: .*all schedules
 func TestSmallEnoughToProve(t *testing.T) { busy() }
+
+// fails: (?s)read.* map\["a":1\].*write map\["a":2\]
+func TestReportShowsASmallMap(t *testing.T) {
+	m := map[string]int{"a": 1}
+	both(func() { m["a"]++ }, func() { m["a"]++ })
+	for _, n := range m {
+		if n != 3 {
+			t.Fail()
+		}
+	}
+}

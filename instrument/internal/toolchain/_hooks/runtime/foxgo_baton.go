@@ -32,6 +32,7 @@ type foxG struct {
 	link   guintptr       // in foxNews or foxInbox
 	next   guintptr       // who gets the baton from it
 	sleep  *timer
+	object *_type  // of the map or channel that it last announced
 	race   uintptr // its own race context, while aside
 
 	seed    uint64
@@ -125,6 +126,17 @@ func foxNextNews() (gp *g, task, parent unsafe.Pointer) {
 func foxBind(gp *g, task unsafe.Pointer, seed uint64) {
 	gp.fox.task, gp.fox.parent = task, nil
 	gp.fox.seed, gp.fox.steps, gp.fox.draws, gp.fox.choices = seed, 0, 0, 0
+}
+
+// foxObjectType returns the type of the map or channel that gp has announced. It
+// is nil under the race detector, which would see whoever looked inside.
+//
+//go:linkname foxObjectType
+func foxObjectType(gp *g) *_type {
+	if raceenabled {
+		return nil
+	}
+	return gp.fox.object
 }
 
 //go:linkname foxHide

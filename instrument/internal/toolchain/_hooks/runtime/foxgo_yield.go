@@ -180,7 +180,12 @@ func foxVariable(op uint8, pointer any, site uint32, text string) {
 
 //go:noinline
 func foxObject(op uint8, object any, site uint32, text string) {
+	getg().fox.object = foxTypeOf(object)
 	foxAnnounce(op, site, text, abi.NoEscape(efaceOf(&object).data), nil)
+}
+
+func foxTypeOf(v any) *abi.Type {
+	return (*abi.Type)(abi.NoEscape(unsafe.Pointer(efaceOf(&v)._type)))
 }
 
 //go:noinline

@@ -13,6 +13,7 @@ type FoxRef struct {
 	addr     unsafe.Pointer
 	typ      *abi.Type
 	slice    bool
+	object   bool // a map or a channel, of type typ
 	len, cap int
 }
 
@@ -48,13 +49,13 @@ func (r *FoxRef) keepVariable(pointer any) {
 
 //go:noinline
 func (r *FoxRef) keepObject(object any) {
-	*r = FoxRef{addr: abi.NoEscape(efaceOf(&object).data)}
+	*r = FoxRef{addr: abi.NoEscape(efaceOf(&object).data), typ: foxTypeOf(object), object: true}
 }
 
 //go:noinline
 func (r *FoxRef) keepElements(first any, length, capacity int) {
 	addr, typ := foxPointee(first)
-	*r = FoxRef{addr, typ, true, length, capacity}
+	*r = FoxRef{addr: addr, typ: typ, slice: true, len: length, cap: capacity}
 }
 
 // Yield announces an operation on the operand. The receiver is a copy, so that
@@ -64,6 +65,9 @@ func (r FoxRef) Yield(op uint8, site uint32, text string) int {
 	case !foxOn:
 	case r.slice:
 		foxAnnounceElements(op, abi.NoEscape(r.addr), r.elem(), r.len, r.cap, site, text)
+	case r.object:
+		getg().fox.object = r.elem()
+		foxAnnounce(op, site, text, abi.NoEscape(r.addr), nil)
 	default:
 		foxAnnounce(op, site, text, abi.NoEscape(r.addr), r.elem())
 	}
