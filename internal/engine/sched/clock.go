@@ -11,8 +11,10 @@ const (
 	horizon = 10 * 365 * day
 )
 
-// together is how close timers must be to count as due at the same moment.
-const together = microsecond
+// lateness is how far the clock jumps past a timer. A real sleep never ends on
+// the dot, and tests count on that: what another goroutine did just after their
+// sleep of d began is more than d ago when it ends.
+const lateness = microsecond
 
 // timing is an execution's use of virtual time.
 type timing struct {
@@ -118,9 +120,7 @@ func (e *Execution) idle() bool {
 
 // tick jumps over d, to the next timer.
 func (e *Execution) tick(d int64) {
-	if last, _ := hostLastTimer(d + together); last >= 0 {
-		d = last
-	}
+	d += lateness
 	e.ticks++
 	e.idled += d
 	e.advance(d)

@@ -95,6 +95,9 @@ func hostOutside() (posted, away, open, signals, finalizing bool)
 //go:linkname hostStack runtime.foxStack
 func hostStack(g goroutine, pcs []uintptr) int
 
+//go:linkname hostDepth runtime.foxDepth
+func hostDepth() uintptr
+
 //go:linkname hostOrigin runtime.foxOrigin
 func hostOrigin(g goroutine) (statement, function uintptr)
 

@@ -25,7 +25,7 @@ const (
 	countEffort = 1
 	effortStep  = 100 * microsecond // time passes in steps of this
 	freeEffort  = 10 * millisecond  // it stands still for so long
-	plainEffort = second            // beyond this, its speed keeps doubling
+	plainEffort = second            // after so much in vain, its speed keeps doubling
 
 	// An execution that goes beyond these is not worth exploring.
 	maxSteps = 300_000_000
@@ -73,6 +73,7 @@ type spin struct {
 	counts int    // turns of counted loops since the last turn of a waiting one
 	read   bool   // in this turn
 	dirty  bool
+	depth  uintptr // on the stack, of the outermost waiting loop so far
 
 	gaveWay uint64 // times, for looping
 	due     int    // if not 0, it gives way when its Steps reach this
@@ -140,8 +141,13 @@ func (e *Execution) turnOfLoop(t *Task) {
 		if s.counts++; s.counts%honestCounts == 0 {
 			e.fruitless = 0
 			giveWay = s.counts%countsToGiveWay == 0
+		} else if s.depth > 0 && hostDepth() < s.depth { // it is around the waiting loops, so they have ended
+			e.fruitless = 0
 		}
 	case OpLoop:
+		if depth := hostDepth(); s.depth == 0 || depth < s.depth {
+			s.depth = depth
+		}
 		if s.read && !s.dirty {
 			e.cleanTurns++
 		}
@@ -205,7 +211,7 @@ func (e *Execution) charge() {
 		e.abort(Failure{Kind: Plain, Message: "one execution of it takes too many steps"})
 	case e.busy > freeEffort && !e.draining:
 		e.Unfair = true
-		d <<= min(max(e.busy-plainEffort, 0)/(plainEffort/4), 10)
+		d <<= min(max(e.fruitless-plainEffort, 0)/(plainEffort/4), 10)
 		if _, away, open, _, _ := hostOutside(); away || open && e.world.ioWaiters > 0 {
 			e.awaitOutside(d)
 		} else if e.world.ioWaiters > 0 {

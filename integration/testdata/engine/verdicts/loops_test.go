@@ -150,3 +150,21 @@ func TestStuckBesideAFastTicker(t *testing.T) {
 	}()
 	select {}
 }
+
+type walker struct{ left int }
+
+//go:noinline
+func (w *walker) finish() {
+	for w.left > 0 {
+		w.left--
+	}
+}
+
+// The inner loop could be waiting, for all that foxgo knows, but the outer one advances.
+func TestMillionsOfTurnsOfShortLoops(t *testing.T) {
+	var w walker
+	for range 5000 {
+		w.left = 1000
+		w.finish()
+	}
+}

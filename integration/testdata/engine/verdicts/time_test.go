@@ -184,3 +184,19 @@ func TestManyTimersFireInOrder(t *testing.T) {
 		t.Error(fired)
 	}
 }
+
+func TestSleepOutlastsWhatBeganJustAfterIt(t *testing.T) {
+	stamps := make(chan time.Time, 2)
+	for range 2 {
+		go func() { stamps <- time.Now() }()
+		time.Sleep(10 * time.Millisecond)
+	}
+	go func() { stamps <- time.Now() }()
+	for last, i := <-stamps, 0; i < 2; i++ {
+		next := <-stamps
+		if d := next.Sub(last); d <= 10*time.Millisecond {
+			t.Errorf("only %v apart", d)
+		}
+		last = next
+	}
+}

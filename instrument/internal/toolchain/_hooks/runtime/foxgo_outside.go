@@ -5,6 +5,7 @@ package runtime
 
 import (
 	"internal/runtime/atomic"
+	"internal/runtime/sys"
 	"unsafe"
 )
 
@@ -215,6 +216,12 @@ func foxStack(gp *g, pcs []uintptr) (n int) {
 //
 //go:linkname foxOrigin
 func foxOrigin(gp *g) (statement, function uintptr) { return gp.gopc, gp.startpc }
+
+// foxDepth returns the bytes in use on the caller's stack.
+//
+//go:linkname foxDepth
+//go:nosplit
+func foxDepth() uintptr { return getg().stack.hi - sys.GetCallerSP() }
 
 // foxPeek copies memory without the race detector's knowledge.
 //
