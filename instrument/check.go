@@ -156,10 +156,10 @@ func (j *job) typesOf(fset *token.FileSet, n *node) *types.Package {
 	return n.types
 }
 
-// export returns a package's export data, or nil if its errors prevent that.
-func export(pkg *types.Package) []byte {
+// export returns a package's export data, or nil if nothing can import it or its errors prevent that.
+func export(n *node, pkg *types.Package) []byte {
 	var buf bytes.Buffer
-	if gcexportdata.Write(&buf, nil, pkg) != nil {
+	if n.external() || n.Name == "main" || gcexportdata.Write(&buf, nil, pkg) != nil {
 		return nil
 	}
 	return buf.Bytes()

@@ -115,7 +115,7 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	}
 
 	surface := cache.NewHash(n.PkgPath, strconv.FormatBool(n.whole), strconv.FormatBool(n.facts.Cgo)).Add(c.yieldless...)
-	if data := export(c.types); data != nil {
+	if data := export(n, c.types); data != nil {
 		files[exportFile] = data
 		surface.Bytes(data)
 	} else {

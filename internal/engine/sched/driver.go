@@ -121,11 +121,10 @@ func (d *Driver) Run(spec *Spec) *Execution {
 	if d.clean {
 		e.spare = append(e.spare, e.Tasks...)
 	}
-	*e = Execution{
-		Spec:  *spec,
-		Tasks: e.Tasks[:0], Ready: e.Ready[:0], Turns: e.Turns[:0], Picks: e.Picks[:0], spare: e.spare,
-		world: e.world, depth: e.depth, epoch: e.world.epoch, races: hostRaces(),
-	}
+	tasks, ready, turns, picks, spare, world, depth := e.Tasks[:0], e.Ready[:0], e.Turns[:0], e.Picks[:0], e.spare, e.world, e.depth
+	*e = Execution{} // and not a literal with the fields, which would be made and then copied
+	e.Spec, e.Tasks, e.Ready, e.Turns, e.Picks, e.spare = *spec, tasks, ready, turns, picks, spare
+	e.world, e.depth, e.epoch, e.races = world, depth, world.epoch, hostRaces()
 	e.Clock.ID, e.Clock.Op, e.start = ClockID, OpAny, d.start
 	if e.Observer != nil {
 		_, e.labelled = e.Observer.(Labelled)

@@ -130,13 +130,30 @@ func TestScheduled(t *testing.T) {
 
 const (
 	rounds = 40
-	turns  = 1000
+	turns  = 2500
 )
 
-// yield16 has sixteen yields, as the rewriter inserts them.
-func yield16(p *int) {
-	*p, *p, *p, *p, *p, *p, *p, *p = 1, 2, 3, 4, 5, 6, 7, 8
-	*p, *p, *p, *p, *p, *p, *p, *p = 1, 2, 3, 4, 5, 6, 7, 8
+// A meter counts the switches between the goroutines that call it.
+type meter struct{ last, switches int }
+
+//foxgo:atomic
+func (m *meter) pass(id int) {
+	if m.last != id {
+		m.last = id
+		m.switches++
+	}
+}
+
+// yield8 gets a yield from the rewriter before each call.
+func (m *meter) yield8(id int) {
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
+	m.pass(id)
 }
 
 // yielders returns a function in which two goroutines do nothing but yield. Each
@@ -152,28 +169,20 @@ func yielders(name string, blocked int, switches bool) func() error {
 		}
 		time.Sleep(time.Second)
 
-		done, shared, last, switched := make(chan bool), new(int), 0, 0
+		done, m := make(chan bool), new(meter)
 		begin := now()
 		for id := range 2 {
 			go func() {
 				for range turns {
-					yield16(shared)
-					if runtime.Yield(); last != id {
-						last = id
-						switched++
-					}
-					if runtime.Yield(); last != id {
-						last = id
-						switched++
-					}
+					m.yield8(id)
 				}
 				done <- true
 			}()
 		}
 		<-done
 		<-done
-		if !switches || switched > 4*turns-10 {
-			fmt.Println("measured", name, float64(now()-begin)/(2*turns*18))
+		if !switches || m.switches > 2*8*turns-10 {
+			fmt.Println("measured", name, float64(now()-begin)/(2*8*turns))
 		}
 		close(release)
 		wg.Wait()

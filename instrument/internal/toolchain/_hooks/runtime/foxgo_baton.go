@@ -171,7 +171,9 @@ func foxResume(next *g) (wait string) {
 // foxSwitch_m passes the baton on from gp, which is aside.
 func foxSwitch_m(gp *g) {
 	next := gp.fox.next.ptr()
-	casgstatus(gp, _Grunning, _Grunnable)
+	if !gp.atomicstatus.CompareAndSwap(_Grunning, _Grunnable) { // the collector is looking at it
+		casgstatus(gp, _Grunning, _Grunnable)
+	}
 	dropg()
 	if gp != foxDriver.ptr() {
 		gp.fox.state = foxHeld
