@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -39,16 +40,17 @@ func corpus(b *testing.B) (dir string, patterns []string) {
 func ratio(b *testing.B, unit string, baseline, subject func()) {
 	baseline()
 	subject()
+	const turns = 4
 	var times [2]time.Duration
 	for b.Loop() {
-		for i, f := range []func(){baseline, subject} {
+		for i, f := range slices.Repeat([]func(){baseline, subject}, turns) {
 			runtime.GC()
 			start := time.Now()
 			f()
-			times[i] += time.Since(start)
+			times[i%2] += time.Since(start)
 		}
 	}
-	b.ReportMetric(float64(times[1])/float64(b.N), "ns/op")
+	b.ReportMetric(float64(times[1])/float64(turns*b.N), "ns/op")
 	b.ReportMetric(float64(times[1])/float64(times[0]), unit)
 }
 

@@ -34,6 +34,7 @@ type facts struct {
 // rewriteAll gives a cache entry to each node with files to rewrite, and to all
 // that those import.
 func (j *job) rewriteAll(ctx context.Context, g *graph) error {
+	defer debug.SetGCPercent(debug.SetGCPercent(400)) // most of what is allocated here stays in use
 	nodes := closure(nil, slices.DeleteFunc(slices.Clone(g.nodes), func(n *node) bool { return len(n.own) == 0 })...)
 	var (
 		fset     = token.NewFileSet()
