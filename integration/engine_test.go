@@ -103,6 +103,11 @@ func TestVerdicts(t *testing.T) {
 	checkVerdicts(t, "verdicts", "--runs", "400", "--time", "2s", "-timeout", "30m")
 }
 
+func TestFailuresThatDoNotRepeat(t *testing.T) {
+	t.Parallel()
+	checkVerdicts(t, "once")
+}
+
 func TestResidentGoroutines(t *testing.T) {
 	t.Parallel()
 	checkVerdicts(t, "resident", "--runs", "200")

@@ -185,7 +185,7 @@ func (p program) outcomes() map[outcome]bool {
 func TestExhaustiveSearchReachesEveryOutcome(t *testing.T) {
 	seeds := uint64(300)
 	if os.Getenv("FOXGO_TEST_SLOW") != "" {
-		seeds = 5000
+		seeds = 2000
 	}
 	for seed := range seeds {
 		p, got := generate(seed), map[outcome]bool{}

@@ -111,7 +111,7 @@ func (t *test) scoutRun() (*worker.Reply, *suspect) {
 	if t.context.Shard == 0 {
 		t.result.Executions = 1
 	}
-	for failedAfterOthers := false; ; failedAfterOthers = true {
+	for afterOthers := ""; ; { // how it has failed after other tests
 		if t.scout == nil {
 			t.scout = t.start(worker.Options{Epoch: t.context.Epoch, Capture: true})
 		}
@@ -123,12 +123,19 @@ func (t *test) scoutRun() (*worker.Reply, *suspect) {
 			t.dropScout()
 		}
 		switch {
+		case failed && !alone && death != nil:
+			afterOthers = crashMessage(t.shown, death)
+			continue
 		case failed && !alone:
+			afterOthers = brief(reply.Failure)
 			continue
 		case failed:
 			return reply, &suspect{span: *job.Range, reply: reply, death: death, output: t.shown}
-		case failedAfterOthers && reply.Own == nil && t.failsAfterEarlier():
+		case afterOthers == "" || reply.Own != nil:
+		case t.failsAfterEarlier():
 			return nil, nil
+		default:
+			t.note("a failure after the tests before it (" + afterOthers + ") did not repeat")
 		}
 		t.first, t.passed, t.result.Skipped = reply, alone, reply.Skipped
 		t.knowledge, t.fates = reply.Knowledge, reply.Fates

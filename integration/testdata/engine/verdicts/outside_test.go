@@ -140,13 +140,3 @@ func TestGoroutineDumpHasNoStrangers(t *testing.T) {
 		t.Fatal(text)
 	}
 }
-
-// Each process of a run has the same GOTMPDIR, so only the first gets here.
-//
-// fails: (?s)did not repeat.*first time.*They first differ at switch
-func TestFailureThatDoesNotRepeat(t *testing.T) {
-	if os.Mkdir(os.Getenv("GOTMPDIR")+"/once", 0o777) == nil {
-		busy()
-		t.Error("the first time")
-	}
-}
