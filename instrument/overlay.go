@@ -1,9 +1,7 @@
 package instrument
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,6 +10,7 @@ import (
 
 	"github.com/foxgo/foxgo/instrument/internal/cache"
 	"github.com/foxgo/foxgo/instrument/internal/toolchain"
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
 // addToolchain overlays the hooks and the engine on GOROOT.
@@ -118,31 +117,8 @@ func (j *job) write() error {
 		return err
 	}
 	j.result.Path = j.Output
-	if err := replaceFile(j.Output, data); err != nil {
+	if err := files.Replace(j.Output, data); err != nil {
 		return fmt.Errorf("cannot write the overlay: %w", err)
 	}
 	return nil
-}
-
-// replaceFile writes a file so that a reader sees all of the old or all of the new.
-func replaceFile(path string, data []byte) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file", path)
-	}
-	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
-		return nil
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	tmp, err := os.CreateTemp(filepath.Dir(path), ".foxgo-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(tmp.Name()) }()
-	_, err = tmp.Write(data)
-	if err := errors.Join(err, tmp.Chmod(0o644), tmp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(tmp.Name(), path)
 }

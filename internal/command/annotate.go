@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/config"
-	"github.com/foxgo/foxgo/internal/engine/fresh"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // The escapes of a GitHub Actions workflow command.
@@ -31,7 +31,7 @@ func annotations(all []config.Status, workspace string) string {
 					message = f.Kind
 				}
 				if f.Replay != "" {
-					message += "\nreplay: " + fresh.Shell("foxgo", "replay", f.Replay)
+					message += "\nreplay: " + words.Shell("foxgo", "replay", f.Replay)
 				}
 				fmt.Fprintf(&b, "title=%s::%s\n", escapeProperty.Replace("foxgo found "+f.Kind+" in "+t.Name), escapeMessage.Replace(message))
 			}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/foxgo/foxgo/instrument"
 	"github.com/foxgo/foxgo/internal/engine/config"
-	"github.com/foxgo/foxgo/internal/engine/fresh"
+	"github.com/foxgo/foxgo/internal/engine/words"
 	"github.com/foxgo/foxgo/internal/goflag"
 	"github.com/foxgo/foxgo/internal/terminal"
 )
@@ -54,7 +54,7 @@ type Request struct {
 func (r *Request) settings() (config.Settings, error) {
 	s, err := config.Parse(slices.Concat(os.Environ(), r.Settings))
 	if e, ok := errors.AsType[*config.Error](err); ok && slices.Contains(r.Settings, e.Name+"="+e.Value) {
-		return s, fmt.Errorf("--%s %s: %s", strings.ToLower(strings.TrimPrefix(e.Name, "FOXGO_")), fresh.Shell(e.Value), e.Fix)
+		return s, fmt.Errorf("--%s %s: %s", strings.ToLower(strings.TrimPrefix(e.Name, "FOXGO_")), words.Shell(e.Value), e.Fix)
 	}
 	return s, err
 }
@@ -112,7 +112,7 @@ func Instrument(ctx context.Context, r *Request) error {
 	}
 	if overlay.GOROOT != "" {
 		r.say("the go command allows no overlay on a toolchain that it downloaded; use foxgo test, or this link to the toolchain:\n\t%s",
-			fresh.Shell(slices.Concat([]string{"env"}, toolchainEnv(overlay), goTestCommand(overlay, r.Build), r.Patterns)...))
+			words.Shell(slices.Concat([]string{"env"}, toolchainEnv(overlay), goTestCommand(overlay, r.Build), r.Patterns)...))
 	}
 	_, err = fmt.Fprintln(r.Stdout, overlay.Path)
 	return err

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
-	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/goflag"
 	"github.com/foxgo/foxgo/internal/terminal"
 )
@@ -100,12 +100,12 @@ func TestAnnotations(t *testing.T) {
 
 func TestFollow(t *testing.T) {
 	var r Request
-	err := r.follow(report.Record{Package: "a.com/p", Test: "TestA/sub#2", Flags: []string{"--deps=x/...,y", "--exclude=*.pb.go", "-tags=t", "-race", "-short", "-parallel", "3"}})
+	err := r.follow(artifact.Record{Package: "a.com/p", Test: "TestA/sub#2", Flags: []string{"--deps=x/...,y", "--exclude=*.pb.go", "-tags=t", "-race", "-short", "-parallel", "3"}})
 	got := fmt.Sprint(r.Patterns, r.Deps, r.Exclude, r.Build, r.Go, err)
 	if want := "[a.com/p] [x/... y] [*.pb.go] [-tags=t -race=true] [-count=1 -run=^TestA$ -short=true -parallel=3] <nil>"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	for _, record := range []report.Record{
+	for _, record := range []artifact.Record{
 		{Package: "a.com/p", Flags: []string{"-toolexec=echo"}},
 		{Package: "a.com/p", Flags: []string{"other/package"}},
 		{Package: "-exec=echo"},

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/config"
+	"github.com/foxgo/foxgo/internal/engine/words"
 	"github.com/foxgo/foxgo/internal/terminal"
 )
 
@@ -87,7 +88,7 @@ func progressLine(all []config.Status, packages int) string {
 		line += fmt.Sprintf(" in %d/%d packages", len(all), packages)
 	}
 	if longest.Running != "" {
-		line += fmt.Sprintf(", %s/s, %s left for %s", config.Count(int(rate), "execution"), (longest.Left + time.Second - 1).Truncate(time.Second), longest.Running)
+		line += fmt.Sprintf(", %s/s, %s left for %s", words.Count(int(rate), "execution"), (longest.Left + time.Second - 1).Truncate(time.Second), longest.Running)
 	}
 	return line
 }

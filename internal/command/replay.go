@@ -17,8 +17,8 @@ import (
 	"golang.org/x/mod/module"
 
 	"github.com/foxgo/foxgo/instrument"
+	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
-	"github.com/foxgo/foxgo/internal/engine/report"
 )
 
 // Replay is "foxgo replay".
@@ -31,7 +31,7 @@ func Replay(ctx context.Context, r *Request, file string) error {
 	case !s.Debug && (s.Stop > 0 || len(r.Rest) > 0):
 		return errors.New("--stop and arguments after -- are for the debugger; add --debug")
 	}
-	record, err := report.ReadFile(file)
+	record, err := artifact.ReadFile(file)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func Replay(ctx context.Context, r *Request, file string) error {
 
 // follow adds what a record asks for to the request. A replay file may come from
 // anyone, so only the flags that foxgo writes there reach the go command.
-func (r *Request) follow(record report.Record) error {
+func (r *Request) follow(record artifact.Record) error {
 	if err := module.CheckImportPath(record.Package); err != nil || strings.Contains(record.Package, "...") {
 		return fmt.Errorf("%q is not a package", record.Package)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/foxgo/foxgo/harness/internal/program"
 	"github.com/foxgo/foxgo/harness/internal/value"
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // present returns the text of a finding.
@@ -22,7 +23,7 @@ func (s *search) present(f *finding) string {
 	trace := s.runner.report(f.plan, f.failure)
 	o := f.failed // of the execution that the trace shows
 	parts := []string{
-		fmt.Sprintf("%s\nshrunk to %s", headline(f.failure), count(len(f.steps), "command")),
+		fmt.Sprintf("%s\nshrunk to %s", headline(f.failure), words.Count(len(f.steps), "command")),
 		f.programText(o),
 		f.explanation(o, f.failure),
 		strings.TrimRight(trace, "\n"),

@@ -12,6 +12,7 @@ import (
 	"github.com/foxgo/foxgo/harness/internal/program"
 	"github.com/foxgo/foxgo/harness/internal/spec"
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A tally counts what a search did.
@@ -95,10 +96,10 @@ func (s *search) statistics() string {
 		calls = append(calls, fmt.Sprintf("%s %d (%.0f%%)", c.Name, t.calls[c], 100*float64(t.calls[c])/float64(t.commands())))
 	}
 	for _, n := range slices.Sorted(maps.Keys(t.branches)) {
-		branches = append(branches, fmt.Sprintf("%d in %s", n, count(t.branches[n], "program")))
+		branches = append(branches, fmt.Sprintf("%d in %s", n, words.Count(t.branches[n], "program")))
 	}
 	text := fmt.Sprintf("foxgo: %s, %s (seed %d); %d %s, %d indeterminate\ncommands: %s\nbranches: %s",
-		count(t.programs, "program"), count(t.executions, "execution"), s.settings.Seed,
+		words.Count(t.programs, "program"), words.Count(t.executions, "execution"), s.settings.Seed,
 		t.consistent, levelNames[s.options.Level], t.indeterminate, strings.Join(calls, ", "), strings.Join(branches, ", "))
 	if t.example != "" {
 		text += "\none order that fits: " + t.example
@@ -126,7 +127,7 @@ func (s *search) notes() []string {
 		}
 	}
 	if t.outOfTime {
-		notes = append(notes, fmt.Sprintf("the search stopped after %v and %s; --time or --runs sets another budget", defaultTime, count(t.programs, "program")))
+		notes = append(notes, fmt.Sprintf("the search stopped after %v and %s; --time or --runs sets another budget", defaultTime, words.Count(t.programs, "program")))
 	}
 	if o.Sequential {
 		return notes
@@ -143,18 +144,11 @@ func (s *search) notes() []string {
 			"more programs with shorter branches find more", o.Branches.Max, o.BranchLength.Max, many))
 	}
 	if s.exhaustive() {
-		proved := fmt.Sprintf("exhaustive: covered every schedule, within any bound on preemptions, of %d of %s", t.exhausted, count(t.parallel, "parallel program"))
+		proved := fmt.Sprintf("exhaustive: covered every schedule, within any bound on preemptions, of %d of %s", t.exhausted, words.Count(t.parallel, "parallel program"))
 		if t.exhausted < t.parallel {
 			proved += "; the budget ran out on the rest"
 		}
 		notes = append(notes, proved)
 	}
 	return notes
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -1,8 +1,13 @@
 package toolchain
 
+import "slices"
+
 // edits are the calls from the toolchain's own code into the files of _hooks.
 // Each stays on its line, so that stack traces keep their line numbers.
-var edits = []fileEdits{
+var edits = slices.Concat(schedulerEdits, netEdits)
+
+// schedulerEdits put goroutines, time and package testing under the scheduler.
+var schedulerEdits = []fileEdits{
 	{"runtime/runtime2.go", []edit{
 		field("g", "fox foxG"),
 	}},
@@ -96,11 +101,6 @@ var edits = []fileEdits{
 	}},
 	{"os/exec.go", []edit{
 		first("StartProcess", "attr = foxStarting(name, attr)"),
-	}},
-	{"net/sock_posix.go", []edit{
-		first("netFD.dial", "foxPort(raddr, false)"),
-		first("netFD.listenStream", "defer func() { foxPort(fd.laddr, true) }()"),
-		first("netFD.listenDatagram", "defer func() { foxPort(fd.laddr, true) }()"),
 	}},
 	{"testing/testing.go", []edit{
 		field("common", "fox foxCommon"),

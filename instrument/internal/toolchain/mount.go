@@ -25,6 +25,8 @@ var mounts = map[string]string{
 	"artifact": "internal/copyright",
 	"config":   "internal/lazytemplate",
 	"fresh":    "internal/obscuretestdata",
+	"files":    "internal/trace/testtrace",
+	"words":    "internal/coverage/test",
 	"library":  "internal/testpty",
 	"report":   "internal/diff",
 	"sched":    "internal/runtime",

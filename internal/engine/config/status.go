@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
 // A Status is what one test binary tells the foxgo command about its run. The
@@ -62,10 +64,7 @@ func (s *Status) Write(dir string) error {
 		sum = sum*131 + uint64(c)
 	}
 	name := filepath.Join(dir, strconv.Itoa(os.Getpid())+"-"+strconv.FormatUint(sum, 36))
-	if err := os.WriteFile(name, data, 0o666); err != nil {
-		return err
-	}
-	return os.Rename(name, name+statusSuffix)
+	return files.Replace(name+statusSuffix, data)
 }
 
 // ReadStatuses returns the statuses written in dir, in order of package.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // Summary returns the lines that end a run of this test binary alone.
@@ -56,15 +58,15 @@ func Summary(all []Status) string {
 		}
 	}
 
-	head := "foxgo: " + Count(explored, "test") + " explored, " + Count(executions, "execution") + ", " + Count(findings, "finding")
+	head := "foxgo: " + words.Count(explored, "test") + " explored, " + words.Count(executions, "execution") + ", " + words.Count(findings, "finding")
 	if failed > 0 {
-		head += ", " + Count(failed, "other failure")
+		head += ", " + words.Count(failed, "other failure")
 	}
 	if uncontrolled > 0 {
-		head += ", " + Count(uncontrolled, "test") + " not controlled"
+		head += ", " + words.Count(uncontrolled, "test") + " not controlled"
 	}
 	if skipped > 0 {
-		head += ", " + Count(skipped, "test") + " skipped"
+		head += ", " + words.Count(skipped, "test") + " skipped"
 	}
 	const few = 3
 	details = slices.Concat(details, causes.lines("not controlled", uncontrolled), notes.lines("note", few), proofs.lines("proved", few))
@@ -94,18 +96,6 @@ func (f Finding) headline() string {
 func firstLine(text string) string {
 	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
 	return line
-}
-
-// Count returns n and the noun, as in "1 test" and "10,000 executions".
-func Count(n int, noun string) string {
-	digits := strconv.Itoa(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
 }
 
 // remarks gathers the tests of which the same thing is said.

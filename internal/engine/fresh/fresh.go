@@ -13,7 +13,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // Check returns an error, with the command that mends it, if testing the
@@ -85,7 +86,7 @@ func (b build) check(pkgPath string, cover bool) error {
 	case m == nil:
 		return fmt.Errorf("foxgo: the overlay does not cover the tests of %s, so they have no yields\n"+
 			"\tname the package when you make the overlay, or run: %s",
-			pkgPath, Shell(slices.Concat([]string{"foxgo", "test"}, b.tagFlags(), []string{pkgPath})...))
+			pkgPath, words.Shell(slices.Concat([]string{"foxgo", "test"}, b.tagFlags(), []string{pkgPath})...))
 	case m.Platform != b.platform:
 		return b.remake("the overlay was made for " + m.Platform + ", not " + b.platform + "; set GOOS and GOARCH for both steps")
 	case b.other:
@@ -99,7 +100,7 @@ func (b build) check(pkgPath string, cover bool) error {
 
 func (b build) remake(cause string) error {
 	command := slices.Concat([]string{"foxgo", "instrument", "-C", b.manifest.Dir}, b.tagFlags(), b.manifest.Args)
-	return fmt.Errorf("foxgo: %s\n\tmake it again with: %s", cause, Shell(command...))
+	return fmt.Errorf("foxgo: %s\n\tmake it again with: %s", cause, words.Shell(command...))
 }
 
 // change describes the first difference between the manifest and the disk. It
@@ -143,15 +144,4 @@ func (m *Manifest) change() string {
 		return ""
 	}
 	return first
-}
-
-// Shell returns a command line that a POSIX shell splits into words.
-func Shell(words ...string) string {
-	quoted := slices.Clone(words)
-	for i, word := range words {
-		if word == "" || strings.ContainsAny(word, " \t\n'\"\\$`&|;<>()*?[]{}#~!") {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 func TestCheck(t *testing.T) {
@@ -60,7 +62,7 @@ func TestFlagsHaveTheTagsOfTheBuild(t *testing.T) {
 }
 
 func TestShell(t *testing.T) {
-	if got, want := Shell("a=./b/...", "", "*.go", "it's"), `a=./b/... '' '*.go' 'it'\''s'`; got != want {
+	if got, want := words.Shell("a=./b/...", "", "*.go", "it's"), `a=./b/... '' '*.go' 'it'\''s'`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

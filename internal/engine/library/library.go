@@ -148,7 +148,7 @@ func (en *Engine) Saved(name string) (findings []api.Saved, only bool, err error
 		var files []artifact.File
 		if path := en.Context.Replay; path != "" {
 			files = []artifact.File{{Path: path}}
-			files[0].Record, err = report.ReadFile(path)
+			files[0].Record, err = artifact.ReadFile(path)
 		} else {
 			files, err = en.Context.Saved()
 		}

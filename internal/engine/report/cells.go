@@ -104,21 +104,6 @@ func wrap(words []string, width int) []string {
 	return lines
 }
 
-// count returns "1 event" or "1,200 events".
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return number(n) + " " + noun
-}
-
-func number(n int) string {
-	if n < 1000 {
-		return strconv.Itoa(n)
-	}
-	return fmt.Sprintf("%s,%03d", number(n/1000), n%1000)
-}
-
 // enumerate returns "a", "a and b", "a, b and c" or "a, b, c and 7 more".
 func enumerate(items []string) string {
 	const most = 4

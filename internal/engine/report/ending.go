@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // How much of the end of an execution is spelled out.
@@ -161,7 +162,7 @@ func (t *trace) stackRows(stack []Frame, most int) []row {
 		rows = append(rows, r)
 	}
 	if skipped := len(rows) - most; skipped > 1 {
-		return slices.Replace(rows, most-1, len(rows)-1, row{kind: foldRow, event: none, code: count(skipped, "call")})
+		return slices.Replace(rows, most-1, len(rows)-1, row{kind: foldRow, event: none, code: words.Count(skipped, "call")})
 	}
 	return rows
 }

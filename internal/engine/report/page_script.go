@@ -51,7 +51,7 @@ function showHeader() {
     $("ending").append(make("p", "", statement.text), ...statement.rows.map(decode).map(r => link(r.frame, r.code, r.effect)));
   }
   $("show-key").textContent = "Key events";
-  $("show-all").textContent = "All " + number(data.events.length);
+  $("show-all").textContent = "All " + words.Number(data.events.length);
 }
 
 // Only the order of the logical times means anything, so each gets a column of the grid.
@@ -208,7 +208,7 @@ function select(index) {
   const height = pane.clientHeight - TITLES, edge = Math.min(3 * ROW, (height - ROW) / 2);
   pane.scrollTop = Math.min(Math.max(pane.scrollTop, top + ROW + edge - height), top - edge);
   pane.scrollLeft = Math.min(Math.max(pane.scrollLeft, left + CARD - pane.clientWidth), left - MARGIN);
-  $("position").textContent = number(current + 1) + " of " + number(rows.length);
+  $("position").textContent = words.Number(current + 1) + " of " + words.Number(rows.length);
   drawRows();
   showDetails(row);
   showSource(row.frame, row.g);

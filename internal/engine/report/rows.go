@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A row is a line of the interleaving, before layout.
@@ -266,9 +267,9 @@ func (f *folder) repetitions(a, b int) {
 	if n < least || f.who(b) == none || f.at(a).Func != f.at(b).Func {
 		return
 	}
-	text := number(n) + " more times"
+	text := words.Number(n) + " more times"
 	if loops >= n {
-		text = number(n) + " more turns of the loop"
+		text = words.Number(n) + " more turns of the loop"
 	}
 	f.rows = append(f.rows, row{kind: foldRow, g: f.who(b), event: a + 1, code: text})
 }
@@ -284,10 +285,10 @@ func (f *folder) others(a, b int, turns []turn) {
 		}
 	}
 	if events >= notable || events > 0 && f.who(a) == f.who(b) {
-		text := fmt.Sprintf("%s in %s", count(events, "event"), f.nameAll(goroutines))
+		text := fmt.Sprintf("%s in %s", words.Count(events, "event"), f.nameAll(goroutines))
 		f.rows = append(f.rows, row{kind: foldRow, g: none, event: turns[0].first, code: text})
 	}
 	if f.Dropped > 0 && a < f.DroppedAt && f.DroppedAt <= b {
-		f.rows = append(f.rows, row{kind: foldRow, g: none, event: f.DroppedAt, code: count(f.Dropped, "event") + " not recorded"})
+		f.rows = append(f.rows, row{kind: foldRow, g: none, event: f.DroppedAt, code: words.Count(f.Dropped, "event") + " not recorded"})
 	}
 }

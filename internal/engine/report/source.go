@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
 // maxSourceSize bounds what is read of one source file.
@@ -25,7 +27,7 @@ func newSources(pkg, dir string) *sources {
 // locate returns where a frame's file is. Under -trimpath, frames name files by
 // import path, and only those of the tested package can be found.
 func (s *sources) locate(file string) string {
-	if s.dir != "" && !isAbs(file) && path.Dir(file) == s.pkg {
+	if s.dir != "" && !files.IsAbs(file) && path.Dir(file) == s.pkg {
 		return filepath.Join(s.dir, path.Base(file))
 	}
 	return filepath.FromSlash(file)
@@ -35,7 +37,7 @@ func (s *sources) locate(file string) string {
 func (s *sources) lines(file string) []string {
 	lines, ok := s.files[file]
 	if !ok {
-		if data, err := readAtMost(s.locate(file), maxSourceSize); err == nil {
+		if data, err := files.ReadAtMost(s.locate(file), maxSourceSize); err == nil {
 			lines = strings.Split(strings.TrimPrefix(string(data), "\ufeff"), "\n")
 		}
 		s.files[file] = lines

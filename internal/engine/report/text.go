@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A Style is how a finding's text is to look.
@@ -85,7 +86,7 @@ func (f *Finding) circumstances() string {
 	if f.Execution > 0 {
 		execution = fmt.Sprintf("in execution %d", f.Execution)
 	}
-	return join("found", execution, fmt.Sprintf("(seed %d), minimised to %s", f.Seed, count(f.Preemptions, "preemption")))
+	return join("found", execution, fmt.Sprintf("(seed %d), minimised to %s", f.Seed, words.Count(f.Preemptions, "preemption")))
 }
 
 // message returns the lines of f.Message, fit for a terminal.
@@ -98,7 +99,7 @@ func (f *Finding) message() []string {
 	var lines []string
 	for line := range strings.Lines(text) {
 		if len(lines) == mostLines {
-			return append(lines, "... "+count(strings.Count(text, "\n")+1-mostLines, "more line")+" ...")
+			return append(lines, "... "+words.Count(strings.Count(text, "\n")+1-mostLines, "more line")+" ...")
 		}
 		line = strings.ReplaceAll(strings.TrimRight(line, " \t\r\n"), "\t", indent)
 		lines = append(lines, cut(clean(line), longest))
@@ -139,7 +140,7 @@ func (p *printer) footnotes(shown int) {
 		}
 	}
 	if len(p.Events)-shown >= notable {
-		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; the page (--html DIR) has all", shown, count(len(p.Events), "event"))))
+		lines = append(lines, p.paint(faint, fmt.Sprintf("%d of %s shown; the page (--html DIR) has all", shown, words.Count(len(p.Events), "event"))))
 	}
 	for _, a := range p.files.legend {
 		lines = append(lines, p.paint(faint, a.short+" is "+a.full))

@@ -13,8 +13,10 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/foxgo/foxgo/internal/engine/api"
 	"pgregory.net/rapid"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/seeded"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -60,16 +62,6 @@ func TestGolden(t *testing.T) {
 			}
 		})
 	}
-}
-
-// check is rapid.Check with a fixed seed, unless -rapid.seed gives another.
-func check(t *testing.T, property func(*rapid.T)) {
-	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
-		if err := seed.Set("1"); err != nil {
-			t.Fatal(err)
-		}
-	}
-	rapid.Check(t, property)
 }
 
 func contains(t *testing.T, text string, wants ...string) {
@@ -298,7 +290,7 @@ func TestAnyFinding(t *testing.T) {
 		}
 	})
 	place := regexp.MustCompile(`\.go\b(:\d+\S*)?`)
-	check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		f := &Finding{
 			Kind:       rapid.SampledFrom([]string{api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace}).Draw(t, "kind"),
 			Goroutines: rapid.SliceOfN(goroutine, 0, 8).Draw(t, "goroutines"),

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
-	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 	"github.com/foxgo/foxgo/internal/engine/search"
 	"github.com/foxgo/foxgo/internal/engine/worker"
@@ -21,7 +21,7 @@ type suspect struct {
 	output string // if it was shown
 
 	failure *api.Failure
-	prelude []report.Earlier // what it needs before it
+	prelude []artifact.Earlier // what it needs before it
 	notes   []string
 }
 
@@ -87,9 +87,9 @@ const repeats = 4
 // after the first execution of its own.
 func (t *test) confirm(s *suspect) bool {
 	f := s.failure
-	preludes := [][]report.Earlier{nil}
+	preludes := [][]artifact.Earlier{nil}
 	if f.Execution > s.span.From && f.Kind != api.Leak {
-		preludes = append(preludes, []report.Earlier{{Test: t.name, Schedule: s.reply.First}})
+		preludes = append(preludes, []artifact.Earlier{{Test: t.name, Schedule: s.reply.First}})
 	}
 	for range repeats {
 		for _, s.prelude = range preludes {
@@ -172,7 +172,7 @@ func (t *test) unrepeated(s *suspect) (settled bool) {
 }
 
 // attempt makes one in a fresh process, and returns its failure or nil.
-func (t *test) attempt(prelude []report.Earlier, a search.Attempt) *api.Failure {
+func (t *test) attempt(prelude []artifact.Earlier, a search.Attempt) *api.Failure {
 	job := t.job()
 	job.Prelude, job.Attempt = prelude, &a
 	if a.Like != nil && a.Like.Kind == api.Crash {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
-	"github.com/foxgo/foxgo/internal/engine/report"
+	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/search"
 	"github.com/foxgo/foxgo/internal/engine/strategy"
 	"github.com/foxgo/foxgo/internal/engine/worker"
@@ -66,7 +66,7 @@ func (t *test) afterEarlier() (output string, passed bool) {
 	job := t.job()
 	job.Show, job.Attempt = true, &search.Attempt{Schedule: baseline}
 	for _, name := range t.earlier {
-		job.Prelude = append(job.Prelude, report.Earlier{Test: name, Schedule: baseline})
+		job.Prelude = append(job.Prelude, artifact.Earlier{Test: name, Schedule: baseline})
 	}
 	reply, _, output := t.do(job, earlierLimit, nil)
 	return output, reply != nil && reply.Failure == nil && reply.Refusal == ""

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/library"
-	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/search"
 	"github.com/foxgo/foxgo/internal/engine/worker"
 )
@@ -14,7 +14,7 @@ import (
 // prepareReplay narrows the run to the test of the file to replay.
 func (s *suite) prepareReplay() error {
 	path := s.context.Replay
-	record, err := report.ReadFile(path)
+	record, err := artifact.ReadFile(path)
 	if err != nil {
 		return err
 	}

@@ -17,7 +17,6 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/engine/fresh"
-	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/worker"
 )
 
@@ -43,7 +42,7 @@ type suite struct {
 	out     io.Writer
 	pool    *worker.Pool
 	saved   []artifact.File
-	replay  *report.Record
+	replay  *artifact.Record
 
 	// scout makes the first execution of each test. It sees the tests in order,
 	// as go test's one process would, and is all that a test with no concurrency needs.

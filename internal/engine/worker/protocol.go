@@ -13,7 +13,6 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/engine/library"
-	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/search"
 )
 
@@ -39,18 +38,18 @@ type Job struct {
 	Context  *artifact.Context
 	Round    int
 	Test     string
-	Timeout  time.Duration    // what is left of -timeout; 0 for none
-	Prelude  []report.Earlier // executions to make first
-	Keep     bool             // as search.Runner's
-	Show     bool             // write the test's log to standard output
-	Announce int              // Every, or the number of the execution whose steps are to be announced
+	Timeout  time.Duration      // what is left of -timeout; 0 for none
+	Prelude  []artifact.Earlier // executions to make first
+	Keep     bool               // as search.Runner's
+	Show     bool               // write the test's log to standard output
+	Announce int                // Every, or the number of the execution whose steps are to be announced
 
 	Range *search.Range
 
 	Attempt *search.Attempt
-	Trace   bool           // find out where the attempt diverges
-	Publish *report.Record // and report it, if it fails as the record does
-	Notes   []string       // for that report
+	Trace   bool             // find out where the attempt diverges
+	Publish *artifact.Record // and report it, if it fails as the record does
+	Notes   []string         // for that report
 
 	Plain []string // the tests to run, in a worker without a scheduler; only the last is shown
 

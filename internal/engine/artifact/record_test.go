@@ -1,4 +1,4 @@
-package report
+package artifact
 
 import (
 	"bytes"
@@ -14,8 +14,10 @@ import (
 	"time"
 	"unicode/utf16"
 
-	"github.com/foxgo/foxgo/internal/engine/api"
 	"pgregory.net/rapid"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/seeded"
 )
 
 // version1 is what testdata/version1.json holds. Neither may ever change:
@@ -96,7 +98,7 @@ func TestRoundTrip(t *testing.T) {
 	pick := rapid.Custom(func(t *rapid.T) api.Pick {
 		return api.Pick{G: rapid.Uint32().Draw(t, "g"), Nth: count.Draw(t, "nth"), Case: count.Draw(t, "case")}
 	})
-	check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		r.Seed = rapid.Uint64().Draw(t, "seed")
 		r.Stall = time.Duration(rapid.Int64Min(0).Draw(t, "stall"))
 		r.Failure.Key = rapid.SampledFrom([]string{"", `"`}).Draw(t, "quote") + string(rapid.SliceOf(rapid.Byte()).Draw(t, "key"))

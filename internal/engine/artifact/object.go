@@ -1,4 +1,4 @@
-package report
+package artifact
 
 import (
 	"encoding/json"

@@ -1,21 +1,19 @@
-package report
+package artifact
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
 // MaxRecordSize is the size in bytes of the largest replay file that is read.
@@ -28,7 +26,7 @@ const (
 
 // ReadFile reads a replay file. Its errors name the file, the cause and the fix.
 func ReadFile(path string) (Record, error) {
-	data, err := readAtMost(path, MaxRecordSize+1)
+	data, err := files.ReadAtMost(path, MaxRecordSize+1)
 	if err != nil {
 		if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 			err = pathErr.Err
@@ -42,21 +40,12 @@ func ReadFile(path string) (Record, error) {
 	return r, nil
 }
 
-func readAtMost(path string, limit int64) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	return io.ReadAll(io.LimitReader(f, limit))
-}
-
 // Decode parses the content of a replay file. Its errors name the cause and the fix.
 func Decode(data []byte) (Record, error) {
 	if len(data) > MaxRecordSize {
 		return Record{}, fmt.Errorf("too large for a replay file: the limit is %d MiB; %s", MaxRecordSize>>20, fixWrongFile)
 	}
-	o, err := parseFile(toUTF8(data))
+	o, err := parseFile(files.ToUTF8(data))
 	if err != nil {
 		return Record{}, err
 	}
@@ -109,28 +98,6 @@ func parseFile(data []byte) (*object, error) {
 
 func lineAt(data []byte, offset int64) int {
 	return 1 + bytes.Count(data[:min(max(offset, 0), int64(len(data)))], []byte("\n"))
-}
-
-// toUTF8 drops a byte-order mark and decodes UTF-16, which is how Windows
-// PowerShell saves text. Without a mark, the zero half of the first character,
-// which is ASCII in any JSON object, gives UTF-16 away.
-func toUTF8(data []byte) []byte {
-	var order binary.ByteOrder
-	switch {
-	case len(data) < 2:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		order = binary.LittleEndian
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		order = binary.BigEndian
-	}
-	if order != nil {
-		units := make([]uint16, len(data)/2)
-		for i := range units {
-			units[i] = order.Uint16(data[2*i:])
-		}
-		data = []byte(string(utf16.Decode(units)))
-	}
-	return bytes.TrimLeft(data, "\ufeff")
 }
 
 func decodeRecord(o *object) Record {

@@ -13,7 +13,9 @@ import (
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/config"
+	"github.com/foxgo/foxgo/internal/engine/files"
 	"github.com/foxgo/foxgo/internal/engine/report"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A Context is what the findings of one test binary have in common.
@@ -30,8 +32,8 @@ type Context struct {
 var savedDir = filepath.Join("testdata", "foxgo")
 
 // Record returns the replay file's content for a failure of the named test.
-func (c *Context) Record(test string, f api.Failure) report.Record {
-	r := report.Record{
+func (c *Context) Record(test string, f api.Failure) Record {
+	r := Record{
 		Package: c.Package, Test: test, Skip: c.Skip, Flags: c.Flags, Seed: c.Seed,
 		Epoch: c.Epoch, Stall: c.Stall, Leaks: c.Leaks, Failure: f,
 	}
@@ -42,14 +44,14 @@ func (c *Context) Record(test string, f api.Failure) report.Record {
 }
 
 // Adopt takes the settings under which a record was made.
-func (c *Context) Adopt(r *report.Record) {
+func (c *Context) Adopt(r *Record) {
 	c.Run, c.Skip, c.Seed, c.Epoch, c.Stall, c.Leaks = r.Run, r.Skip, r.Seed, r.Epoch, r.Stall, r.Leaks
 }
 
 // Publish completes f, whose goroutines and events are filled in, from the
 // record. It writes the files, and returns the report and its short form. A
 // file that cannot be written becomes a note: the finding matters more.
-func (c *Context) Publish(f *report.Finding, r *report.Record) (string, config.Finding) {
+func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding) {
 	f.Package, f.Seed = r.Package, r.Seed
 	f.Kind, f.Message, f.Execution, f.Preemptions = r.Failure.Kind, r.Failure.Message, r.Failure.Execution, r.Failure.Preemptions
 	if f.Test == "" {
@@ -57,7 +59,7 @@ func (c *Context) Publish(f *report.Finding, r *report.Record) (string, config.F
 	}
 	write := func(what, dir, name string, content []byte) string {
 		path := filepath.Join(dir, name)
-		if err := writeFile(path, content); err != nil {
+		if err := files.Replace(path, content); err != nil {
 			f.Notes = append(f.Notes, fmt.Sprintf("The %s could not be written: %v.", what, err))
 			return ""
 		}
@@ -74,7 +76,7 @@ func (c *Context) Publish(f *report.Finding, r *report.Record) (string, config.F
 		}
 	}
 	if file != "" {
-		f.Replay = "foxgo replay " + quote(file)
+		f.Replay = "foxgo replay " + words.Shell(file)
 	}
 	if c.HTML != "" {
 		if path := write("page", c.HTML, strings.TrimSuffix(name, ".json")+".html", f.HTML()); path != "" {
@@ -87,7 +89,7 @@ func (c *Context) Publish(f *report.Finding, r *report.Record) (string, config.F
 }
 
 // alreadySaved reports whether a saved finding has the record's failure and schedule.
-func (c *Context) alreadySaved(r *report.Record) bool {
+func (c *Context) alreadySaved(r *Record) bool {
 	saved, _ := c.Saved()
 	for _, s := range saved {
 		a, b := s.Failure, r.Failure
@@ -98,36 +100,9 @@ func (c *Context) alreadySaved(r *report.Record) bool {
 	return false
 }
 
-// writeFile never leaves half a file.
-func writeFile(path string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	temp := fmt.Sprintf("%s.%d.tmp", path, os.Getpid())
-	err := os.WriteFile(temp, content, 0o666)
-	if err == nil {
-		err = os.Rename(temp, path)
-	}
-	if err != nil {
-		_ = os.Remove(temp)
-	}
-	return err
-}
-
-// quote makes a path one word for a shell.
-func quote(path string) string {
-	switch {
-	case !strings.ContainsAny(path, " \t\n'\"$&;|<>()[]{}*?!#~`"):
-		return path
-	case os.PathSeparator == '\\':
-		return `"` + path + `"`
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
-}
-
 // A File is a record and where it is.
 type File struct {
-	report.Record
+	Record
 	Path string
 }
 
@@ -140,16 +115,16 @@ func (c *Context) Saved() ([]File, error) {
 			return nil, fmt.Errorf("cannot read the saved findings: %w", err)
 		}
 	}
-	var files []File
+	var saved []File
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasSuffix(name, ".json") && !strings.HasPrefix(name, ".") {
 			path := filepath.Join(dir, name)
-			r, err := report.ReadFile(path)
+			r, err := ReadFile(path)
 			if err != nil {
 				return nil, err
 			}
-			files = append(files, File{r, path})
+			saved = append(saved, File{r, path})
 		}
 	}
-	return files, nil
+	return saved, nil
 }

@@ -1,4 +1,4 @@
-package report
+package artifact
 
 import (
 	"bytes"
@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
 // A Record is the content of a replay file: all that a failing execution
@@ -171,13 +172,8 @@ func portable(message string) string {
 // pathStart returns where the path that ends s begins. In a stack dump a path
 // has its line to itself, and only there can it be told to contain spaces.
 func pathStart(s string) int {
-	if rest := strings.TrimLeft(s, " \t"); len(rest) < len(s) && isAbs(rest) {
+	if rest := strings.TrimLeft(s, " \t"); len(rest) < len(s) && files.IsAbs(rest) {
 		return len(s) - len(rest)
 	}
 	return strings.LastIndexAny(s, " \t(\"'=") + 1
-}
-
-// isAbs reports whether a path is absolute on Unix or on Windows.
-func isAbs(path string) bool {
-	return strings.HasPrefix(path, "/") || len(path) > 2 && path[1] == ':' && (path[2] == '/' || path[2] == '\\')
 }
