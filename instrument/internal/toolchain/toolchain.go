@@ -60,5 +60,8 @@ func build(goroot string) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	if files["src/runtime/foxgo_op.go"], err = operations(); err != nil {
+		return nil, err
+	}
 	return files, mount(files, goroot)
 }

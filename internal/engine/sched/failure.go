@@ -96,5 +96,5 @@ func (e *Execution) Looping(t *Task) bool {
 // Stranded reports whether t, started in an execution that has run to its end,
 // is blocked for ever. Those that a timer keeps waking are not.
 func (e *Execution) Stranded(t *Task) bool {
-	return !t.Older && t.State == Blocked && t.Wait != waitSleep && !waitsOutside(t) && !e.Looping(t) && !e.unsettled
+	return !t.Older && t.State == Blocked && t.Wait != WaitSleep && !waitsOutside(t) && !e.Looping(t) && !e.unsettled
 }

@@ -1,129 +1,119 @@
 package sched
 
-import "unsafe"
-
 // An Op is what a yield announces: the one thing that the goroutine does to
-// shared state before its next yield. The list, with what each means, is in the
-// runtime's hooks; the last few are this package's own.
+// shared state before its next yield.
 type Op uint8
 
-// The operations.
+// The operations. This is the only list: the overlay gives package runtime a
+// copy, in which OpRead is called foxOpRead.
 const (
-	OpStep Op = iota
-	OpLoop
-	OpCount
-	OpCase
-	OpGo
-	OpSkip
+	// These announce nothing shared, and so are never decisions.
+	OpStep  Op = iota // before a statement
+	OpLoop            // a turn of a loop that may be waiting for another goroutine
+	OpCount           // a turn of a loop that advances towards its end by itself
+	OpCase            // a case of a select was taken
+	OpGo              // a go statement whose function begins with a yield
+	OpSkip            // the test asks to be run without the scheduler
 
+	// Addr is the variable and Type its type. For a map, Addr is the map itself and Type is nil.
 	OpRead
 	OpWrite
 	OpAtomicRead
-	OpAtomicWrite
+	OpAtomicWrite // also Add, Swap, CompareAndSwap, And, Or
 
+	// Addr is the sync.Mutex or sync.RWMutex, and Type its type.
 	OpLock
 	OpUnlock
-	OpTryLock
+	OpTryLock // also TryRLock
 	OpRLock
 	OpRUnlock
 
+	// Addr is the channel itself.
 	OpSend
 	OpReceive
 	OpClose
 	OpLen
 
-	OpGroupAdd
-	OpGroupGo
+	// Addr is the sync.WaitGroup.
+	OpGroupAdd // also Done
+	OpGroupGo  // Go, with a function that begins with a yield
 	OpGroupWait
 
-	OpSelect
-	OpAny
+	// Addr stands for the listener or the connection, and is the same at both its ends.
+	OpDial
+	OpAccept
+	OpSocketRead
+	OpSocketWrite
+	OpSocketClose
 
+	OpSelect // its operands are evaluated; the runtime learns the channels
+	OpAny    // may touch anything; Addr, if not nil, is the receiver, for the report
+
+	// These are announced by the runtime or by this package.
 	OpGosched
-	OpCollect
-	OpMeasure
+	OpCollect // runtime.GC is about to run
+	OpMeasure // runtime.ReadMemStats is
+	OpStart   // a new goroutine, whose function begins with a yield
+	OpMark    // a harness command begins or returns
 
-	OpStart // a new goroutine, whose function begins with a yield
-	OpMark  // a harness command begins or returns
+	opCount
 )
 
-// The sites of marks.
+// A trait is something that several operations have in common.
+type trait uint8
+
 const (
-	markBegin = 2
-	markEnd   = 3
+	onOperand  trait = 1 << iota // it is shared if it has an Addr
+	onAnything                   // it is shared in any case
+	observes                     // it leaves its operand as it was
+	unordered                    // it does not synchronise
+	usesChannel
 )
 
-// An Access is an announced operation.
-type Access struct {
-	Op   Op
-	Site uint32
-	Addr unsafe.Pointer // nil if the operand is on the stack, and so private
-	Type unsafe.Pointer // the runtime's descriptor of *Addr; nil for maps and channels
-	Text string
+// What a blocked task waits for. The runtime's foxWaitsFor names them.
+const (
+	WaitLock     = "lock"
+	WaitReadLock = "read lock"
+	WaitSend     = "send"
+	WaitReceive  = "receive"
+	WaitSelect   = "select"
+	WaitGroup    = "WaitGroup"
+	WaitSocket   = "socket"
+	WaitSleep    = "sleep"
+	waitIO       = "I/O"
+	waitSyscall  = "system call"
+	waitNoYields = "code without yields"
+)
+
+// operations describes each Op. One that is left out touches nothing shared.
+var operations = [opCount]struct {
+	traits trait
+	wait   string // of a task that blocks in it
+}{
+	OpRead:        {traits: onOperand | observes | unordered},
+	OpWrite:       {traits: onOperand | unordered},
+	OpAtomicRead:  {traits: onOperand | observes},
+	OpAtomicWrite: {traits: onOperand},
+	OpLock:        {onOperand, WaitLock},
+	OpUnlock:      {traits: onOperand},
+	OpTryLock:     {traits: onOperand},
+	OpRLock:       {onOperand, WaitReadLock},
+	OpRUnlock:     {traits: onOperand},
+	OpSend:        {onOperand | usesChannel, WaitSend},
+	OpReceive:     {onOperand | usesChannel, WaitReceive},
+	OpClose:       {traits: onOperand | usesChannel},
+	OpLen:         {traits: onOperand | usesChannel | observes},
+	OpGroupAdd:    {traits: onOperand},
+	OpGroupGo:     {traits: onOperand},
+	OpGroupWait:   {onOperand, WaitGroup},
+	OpDial:        {onOperand, WaitSocket},
+	OpAccept:      {onOperand, WaitSocket},
+	OpSocketRead:  {onOperand, WaitSocket},
+	OpSocketWrite: {onOperand, WaitSocket},
+	OpSocketClose: {traits: onOperand},
+	OpSelect:      {onAnything | usesChannel, WaitSelect},
+	OpAny:         {traits: onAnything},
+	OpMark:        {traits: onAnything},
 }
 
-// Size returns the size of the operand. A map or channel counts as one byte.
-func (a *Access) Size() uintptr {
-	if a.Type == nil {
-		return 1
-	}
-	return *(*uintptr)(a.Type)
-}
-
-// Plain reports whether a is a read or a write that does not synchronise.
-func (a *Access) Plain() bool { return a.Op == OpRead || a.Op == OpWrite }
-
-// Shared reports whether a can affect another goroutine, or be affected by one.
-// Only such a yield is a decision.
-func (a *Access) Shared() bool {
-	switch a.Op {
-	case OpSelect, OpAny, OpMark:
-		return true
-	}
-	return OpRead <= a.Op && a.Op <= OpGroupWait && a.Addr != nil
-}
-
-// Observes reports whether a leaves its operand as it was.
-func (a *Access) Observes() bool {
-	return a.Op == OpRead || a.Op == OpAtomicRead || a.Op == OpLen
-}
-
-// Channel reports whether a uses a channel.
-func (a *Access) Channel() bool { return OpSend <= a.Op && a.Op <= OpLen || a.Op == OpSelect }
-
-// Wait returns the Task.Wait of a task that blocks in a, or "" if that is not known.
-func (a *Access) Wait() string {
-	switch a.Op {
-	case OpLock:
-		return "lock"
-	case OpRLock:
-		return "read lock"
-	case OpSend:
-		return "send"
-	case OpReceive:
-		return "receive"
-	case OpSelect:
-		return "select"
-	case OpGroupWait:
-		return "WaitGroup"
-	}
-	return ""
-}
-
-// Conflicts reports whether the order of a and b may matter.
-func (a *Access) Conflicts(b *Access) bool {
-	switch {
-	case !a.Shared() || !b.Shared():
-		return false
-	case a.Op == OpAny || b.Op == OpAny:
-		return true
-	case a.Op == OpMark || b.Op == OpMark:
-		return a.Op == b.Op && a.Site != b.Site // only a call and a return tell which command came first
-	case a.Op == OpSelect || b.Op == OpSelect:
-		return a.Channel() && b.Channel()
-	case a.Observes() && b.Observes():
-		return false
-	}
-	x, y := uintptr(a.Addr), uintptr(b.Addr)
-	return x < y+b.Size() && y < x+a.Size()
-}
+func (op Op) is(t trait) bool { return operations[op].traits&t != 0 }

@@ -1,13 +1,5 @@
 package sched
 
-// What a blocked task waits for, where it matters here. The runtime names them.
-const (
-	waitSleep    = "sleep"
-	waitIO       = "I/O"
-	waitSyscall  = "system call"
-	waitNoYields = "code without yields"
-)
-
 func waitsOutside(t *Task) bool {
 	return t.Wait == waitIO || t.Wait == waitSyscall || t.Wait == waitNoYields
 }

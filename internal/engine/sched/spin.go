@@ -286,7 +286,7 @@ func (e *Execution) tooManyTicks() bool {
 // deadlocked; a goroutine that sleeps and looks again is polling.
 func (e *Execution) endlessKind() Kind {
 	for _, t := range e.Tasks {
-		if e.Looping(t) && !t.Older && (t.State == Ready || t.Wait == waitSleep || t.test || t.Index == 0) {
+		if e.Looping(t) && !t.Older && (t.State == Ready || t.Wait == WaitSleep || t.test || t.Index == 0) {
 			return Livelock
 		}
 	}

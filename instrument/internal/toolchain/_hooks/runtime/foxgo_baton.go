@@ -23,7 +23,6 @@ type foxG struct {
 	state  uint8
 	hidden bool   // left out of goroutine dumps
 	native uint8  // above 0, its waits are the runtime's own
-	onSema bool   // its wait for a semaphore is the user's
 	quiet  int32  // above 0, its yields do nothing
 	epoch  uint32 // the execution that started it
 
@@ -31,6 +30,7 @@ type foxG struct {
 	parent unsafe.Pointer // the task that started it, until it has its own
 	link   guintptr       // in foxNews or foxInbox
 	next   guintptr       // who gets the baton from it
+	waits  string         // if set, it names the wait for a semaphore or for I/O
 	sleep  *timer
 	object *_type  // of the map or channel that it last announced
 	race   uintptr // its own race context, while aside
@@ -265,13 +265,14 @@ func foxWaitsFor(gp *g) string {
 	case waitReasonSleep:
 		return "sleep"
 	case waitReasonIOWait:
+		if gp.fox.waits != "" {
+			return gp.fox.waits
+		}
 		return "I/O"
 	case waitReasonSynctestRun, waitReasonSynctestWait:
 		return "synctest"
 	case waitReasonSemacquire:
-		if gp.fox.onSema {
-			return "semaphore"
-		}
+		return gp.fox.waits
 	}
 	return ""
 }
@@ -284,8 +285,8 @@ func foxNatively() func() {
 
 // foxOnSema brackets a wait for a semaphore of package sync or internal/poll.
 func foxOnSema() func() {
-	getg().fox.onSema = true
-	return func() { getg().fox.onSema = false }
+	getg().fox.waits = "semaphore"
+	return func() { getg().fox.waits = "" }
 }
 
 // foxExiting is called by a goroutine about to end, on its own stack.
