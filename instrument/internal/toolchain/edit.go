@@ -15,6 +15,10 @@ type fileEdits struct {
 	edits []edit
 }
 
+// register adds a table to edits; its file calls it from init. Where several
+// tables change one file, each is applied to the result of those before it.
+func register(table []fileEdits) { edits = append(edits, table...) }
+
 // An edit changes one declaration: a function, "Type.method", or a struct type.
 type edit struct {
 	decl string
@@ -54,7 +58,7 @@ func apply(src []byte, edits []edit) ([]byte, error) {
 	for _, e := range edits {
 		switch body := bodies[e.decl].(type) {
 		case *ast.FieldList:
-			splices = append(splices, splice{offset(body.Closing), offset(body.Closing), e.code + " "})
+			splices = append(splices, splice{offset(body.Closing), offset(body.Closing), e.code + "; "})
 		case *ast.BlockStmt:
 			s, err := e.place(body, src, offset)
 			if err != nil {
@@ -66,7 +70,7 @@ func apply(src []byte, edits []edit) ([]byte, error) {
 		}
 	}
 
-	slices.SortFunc(splices, func(a, b splice) int { return cmp.Compare(a.start, b.start) })
+	slices.SortStableFunc(splices, func(a, b splice) int { return cmp.Compare(a.start, b.start) })
 	var out []byte
 	done := 0
 	for _, s := range splices {
@@ -127,6 +131,9 @@ func receiver(f *ast.FuncDecl) string {
 	typ := f.Recv.List[0].Type
 	if star, ok := typ.(*ast.StarExpr); ok {
 		typ = star.X
+	}
+	if generic, ok := typ.(*ast.IndexExpr); ok {
+		typ = generic.X
 	}
 	if name, ok := typ.(*ast.Ident); ok {
 		return name.Name + "."

@@ -23,7 +23,7 @@ func TestEditsKeepEveryLine(t *testing.T) {
 	got, err := apply([]byte(source), []edit{
 		change("g.park", "hook(); $", "oldSpelling()", "schedule()"), first("g.park", "enter()"), field("g", "fox foxG"),
 	})
-	want := strings.NewReplacer("int\n}", "int\nfox foxG }", "park() {", "park() { enter();", "schedule()", "hook(); schedule()").Replace(source)
+	want := strings.NewReplacer("int\n}", "int\nfox foxG; }", "park() {", "park() { enter();", "schedule()", "hook(); schedule()").Replace(source)
 	if err != nil || string(got) != want {
 		t.Errorf("got %v and:\n%s\nwant:\n%s", err, got, want)
 	}

@@ -41,11 +41,15 @@ func Files(goroot, release string) (map[string][]byte, error) {
 func build(goroot string) (map[string][]byte, error) {
 	files := map[string][]byte{}
 	for _, f := range edits {
-		src, err := os.ReadFile(filepath.Join(goroot, "src", f.path))
-		if err != nil {
-			return nil, err
+		name := "src/" + f.path
+		src, edited := files[name]
+		var err error
+		if !edited {
+			if src, err = os.ReadFile(filepath.Join(goroot, name)); err != nil {
+				return nil, err
+			}
 		}
-		if files["src/"+f.path], err = apply(src, f.edits); err != nil {
+		if files[name], err = apply(src, f.edits); err != nil {
 			return nil, fmt.Errorf("%s: %w", f.path, err)
 		}
 	}
