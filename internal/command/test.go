@@ -35,7 +35,7 @@ func Test(ctx context.Context, r *Request) error {
 		r.Settings = append(r.Settings, "FOXGO_SEED="+strconv.Itoa(rand.N(1_000_000_000)))
 	}
 	r.shareCores(runtime.GOMAXPROCS(0), len(overlay.Tested), s.Workers)
-	if r.given("FOXGO_TIME") && r.goFlags().Value("timeout") == "" {
+	if (r.given("FOXGO_TIME") || s.Total > 0) && r.goFlags().Value("timeout") == "" {
 		r.Go = append(r.Go, "-timeout=0") // go test's ten minutes would cut the budget short
 	}
 	return r.run(ctx, overlay, s)
@@ -157,7 +157,7 @@ func outcome(failed bool, seen verdicts, all []config.Status) error {
 		if s.Error != "" {
 			return Broken
 		}
-		found = found || slices.ContainsFunc(s.Tests, func(t config.Test) bool { return t.Failed || len(t.Findings) > 0 })
+		found = found || slices.ContainsFunc(s.Tests, config.Test.Fails)
 	}
 	switch {
 	case failed && (seen.unbuilt || !seen.failed):

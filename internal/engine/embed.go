@@ -6,7 +6,8 @@ package engine
 
 import "embed"
 
-// Source is the engine's packages, a directory each, tests included.
+// Source is the engine's packages, a directory each, with their tests and the
+// files that they embed.
 //
-//go:embed */*.go
+//go:embed */*.*
 var Source embed.FS

@@ -49,7 +49,7 @@ func mount(files map[string][]byte, goroot string) error {
 				files[path.Join("src", dir, entry.Name())] = []byte("//go:build ignore\n\npackage " + pkg + "\n")
 			}
 		}
-		sources, err := fs.Glob(engine.Source, pkg+"/*.go")
+		sources, err := fs.Glob(engine.Source, pkg+"/*.*")
 		if err != nil {
 			return err
 		}
@@ -61,8 +61,12 @@ func mount(files map[string][]byte, goroot string) error {
 			if err != nil {
 				return err
 			}
-			// Package trace knows foxgo's own frames by this prefix.
-			files[path.Join("src", dir, "foxgo_"+path.Base(name))] = relocate(src)
+			base := path.Base(name)
+			if strings.HasSuffix(base, ".go") { // any other file is embedded, by its name
+				// Package trace knows foxgo's own frames by this prefix.
+				base, src = "foxgo_"+base, relocate(src)
+			}
+			files[path.Join("src", dir, base)] = src
 		}
 	}
 	return nil

@@ -10,10 +10,12 @@ type Settings struct {
 	SeedGiven   bool          // otherwise the test binary draws one
 	Runs        int           // FOXGO_RUNS; 0 is no limit
 	Time        time.Duration // FOXGO_TIME; 0 is no limit
-	BudgetGiven bool          // Runs or Time was set
+	Total       time.Duration // FOXGO_TOTAL, for all the tests together; 0 is no limit
+	BudgetGiven bool          // Runs, Time or Total was set, and the others are no limit
 	Strategy    string        // FOXGO_STRATEGY: one of Strategies
 	Preemptions int           // FOXGO_PREEMPTIONS, for "exhaustive"; -1 is no bound
 	Stall       time.Duration // FOXGO_STALL
+	Pauses      bool          // FOXGO_PAUSES: some executions pause for longer than Stall
 	Leaks       string        // FOXGO_LEAKS: "auto", "fail" or "ignore"
 	Workers     int           // FOXGO_WORKERS; the number of cores by default
 	Shard       int           // FOXGO_SHARD
@@ -31,4 +33,4 @@ type Settings struct {
 }
 
 // Strategies are the values of FOXGO_STRATEGY. The first is the default.
-var Strategies = []string{"portfolio", "random", "round-robin", "pct", "pos", "exhaustive"}
+var Strategies = []string{"portfolio", "random", "round-robin", "pct", "pos", "surw", "ambush", "exhaustive"}

@@ -40,6 +40,7 @@ func Parse(environ []string) (Settings, error) {
 		Strategy:    Strategies[0],
 		Preemptions: -1,
 		Stall:       DefaultStall,
+		Pauses:      true,
 		Leaks:       "auto",
 		Workers:     runtime.GOMAXPROCS(0), // unlike NumCPU, it respects a container's limit
 		Shards:      1,
@@ -61,7 +62,8 @@ func Parse(environ []string) (Settings, error) {
 	if s.Preemptions >= 0 && s.Strategy != "exhaustive" {
 		return Settings{}, &Error{"FOXGO_PREEMPTIONS", strconv.Itoa(s.Preemptions), "only the exhaustive strategy has such a bound; choose it too"}
 	}
-	if s.BudgetGiven = s.Runs != 0 || s.Time != 0; !s.BudgetGiven {
+	s.BudgetGiven = s.Runs != 0 || s.Time != 0 || s.Total != 0
+	if !s.BudgetGiven {
 		s.Runs, s.Time = DefaultRuns, DefaultTime
 	}
 	if s.Cache == "" {
@@ -98,13 +100,17 @@ func (s *Settings) set(name, value string) (fix string) {
 	case "RUNS":
 		return number(&s.Runs, value, 1)
 	case "TIME":
-		return unless(duration(&s.Time, value) && s.Time > 0, "want a duration above zero, with its unit, such as 30s or 5m")
+		return budget(&s.Time, value)
+	case "TOTAL":
+		return budget(&s.Total, value)
 	case "STRATEGY":
 		return choice(&s.Strategy, value, Strategies...)
 	case "PREEMPTIONS":
 		return number(&s.Preemptions, value, 0)
 	case "STALL":
 		return unless(duration(&s.Stall, value) && s.Stall >= 0, "want 0, or a duration with its unit, such as 1ms or 2s")
+	case "PAUSES":
+		return boolean(&s.Pauses, value)
 	case "LEAKS":
 		return choice(&s.Leaks, value, "auto", "fail", "ignore")
 	case "WORKERS":
@@ -136,7 +142,7 @@ func (s *Settings) set(name, value string) (fix string) {
 		return path(&s.StatusDir, value)
 	}
 	return "foxgo has no such setting; unset it, or use FOXGO_ with one of " +
-		"SEED, RUNS, TIME, STRATEGY, PREEMPTIONS, STALL, LEAKS, WORKERS, SHARD, ARTIFACTS, HTML, SAVE, CACHE"
+		"SEED, RUNS, TIME, TOTAL, STRATEGY, PREEMPTIONS, STALL, PAUSES, LEAKS, WORKERS, SHARD, ARTIFACTS, HTML, SAVE, CACHE"
 }
 
 func unless(ok bool, fix string) string {
@@ -156,6 +162,11 @@ func duration(to *time.Duration, value string) (ok bool) {
 	d, err := time.ParseDuration(value)
 	*to = d
 	return err == nil
+}
+
+func budget(to *time.Duration, value string) (fix string) {
+	ok := duration(to, value)
+	return unless(ok && *to > 0, "want a duration above zero, with its unit, such as 30s or 5m")
 }
 
 func choice(to *string, value string, among ...string) (fix string) {

@@ -20,6 +20,7 @@ type Status struct {
 	Total   int    // tests selected
 	Tests   []Test // those that have ended
 	Error   string // why foxgo could not do its job; the command exits with status 2
+	Sites   []Site // those that the tests reached; only if Settings.HTML is set, and only once they have all ended
 
 	Running    string        // the test being searched, or ""
 	Executions int           // of that test, so far
@@ -29,15 +30,22 @@ type Status struct {
 
 // A Test is the outcome of one top-level test.
 type Test struct {
-	Name         string
-	Executions   int
-	Skipped      bool     // by t.Skip
-	Failed       bool     // with or without a finding
-	Uncontrolled string   // why it was run plainly; "" if it was explored
-	Proved       string   // what an exhaustive search covered; "" otherwise
-	Notes        []string // such as goroutines that are always left behind
-	Findings     []Finding
-	FirstFailure time.Duration // from the start of the test to the failing execution that became a finding
+	Name          string
+	Executions    int
+	Interleavings int      // how many of the executions differed in the order of their conflicting operations
+	Alone         bool     // no execution had a decision to make, so one is as good as many
+	Skipped       bool     // by t.Skip
+	Failed        bool     // with or without a finding
+	Uncontrolled  string   // why it was run plainly; "" if it was explored
+	Proved        string   // what an exhaustive search covered; "" otherwise
+	Notes         []string // such as goroutines that are always left behind
+	Findings      []Finding
+	FirstFailure  time.Duration // from the start of the test to the failing execution that became a finding
+}
+
+// Fails reports whether the test makes the run fail.
+func (t Test) Fails() bool {
+	return t.Failed || slices.ContainsFunc(t.Findings, func(f Finding) bool { return !f.Known })
 }
 
 // A Finding is the short form of a finding, for the summary and annotations.
@@ -47,6 +55,20 @@ type Finding struct {
 	File    string // absolute
 	Line    int
 	Replay  string // the path of its replay file; may be ""
+
+	// Cause is the same for findings that have one cause, whatever their
+	// schedules, and after edits that move lines.
+	Cause string
+	Known bool // the user has accepted Cause, so the finding does not fail its test
+}
+
+// A Site is a place in the user's code where a goroutine has used a variable,
+// an atomic or a lock.
+type Site struct {
+	File string // absolute
+	Line int
+	Text string // of the operation, as in sched.Access
+	Met  bool   // in some execution it conflicted with an operation of another goroutine
 }
 
 const statusSuffix = ".status"
