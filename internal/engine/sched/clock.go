@@ -18,10 +18,6 @@ const lateness = microsecond
 
 // timing is an execution's use of virtual time.
 type timing struct {
-	// During a Fired event: for how long the timer was set, and after the yield at which site.
-	Delay int64
-	SetAt uint32
-
 	start      int64
 	idled      int64 // time that passed while nothing could run
 	clockReady bool  // the clock is in Ready

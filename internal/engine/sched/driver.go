@@ -7,6 +7,14 @@ type world struct {
 	ioWaiters int // tasks blocked in I/O, other than forgotten ones
 }
 
+// lasting is all that a driver's executions have in common, apart from the
+// goroutines that it carries from one to the next.
+type lasting struct {
+	world *world
+	depth uint32  // of nesting; 0 for the outermost execution
+	spare []*Task // records to use again
+}
+
 var theWorld world
 
 // Active reports whether this process has a scheduler.
@@ -17,7 +25,7 @@ func Active() bool { return theWorld.outermost != nil }
 func boot(epoch string) {
 	w := &theWorld
 	w.epoch = 1
-	e := &Execution{world: w, epoch: w.epoch}
+	e := &Execution{state: state{lasting: &lasting{world: w}, epoch: w.epoch}}
 	e.Clock.ID, e.Patience = ClockID, endless
 	main := &Task{ID: derive(0, 0), exec: e, epoch: e.epoch}
 	e.Tasks, e.Ready, e.Current = []*Task{main}, []*Task{main}, main
@@ -39,6 +47,7 @@ type Driver struct {
 	start   int64   // the virtual time at which each execution starts
 	carried []*Task // older goroutines that can run
 	clean   bool    // nothing refers to the tasks of the last execution
+	lasting lasting
 	exec    Execution
 }
 
@@ -87,7 +96,7 @@ func suspend(t *Task, outer goroutine, epoch uint32) *Driver {
 			d.carried = append(d.carried, r)
 		}
 	}
-	d.exec.world, d.exec.depth = e.world, e.depth+1
+	d.lasting = lasting{world: e.world, depth: e.depth + 1}
 	hostRestart(d.start, 0)
 	return d
 }
@@ -116,16 +125,8 @@ func (d *Driver) Release() {
 // Run makes one execution. It ends when Body has returned and the other
 // goroutines have settled, or when it cannot go on.
 func (d *Driver) Run(spec *Spec) *Execution {
-	e := &d.exec
-	e.world.epoch++
-	if d.clean {
-		e.spare = append(e.spare, e.Tasks...)
-	}
-	tasks, ready, turns, picks, spare, world, depth := e.Tasks[:0], e.Ready[:0], e.Turns[:0], e.Picks[:0], e.spare, e.world, e.depth
-	*e = Execution{} // and not a literal with the fields, which would be made and then copied
-	e.Spec, e.Tasks, e.Ready, e.Turns, e.Picks, e.spare = *spec, tasks, ready, turns, picks, spare
-	e.world, e.depth, e.epoch, e.races = world, depth, world.epoch, hostRaces()
-	e.Clock.ID, e.Clock.Op, e.start = ClockID, OpAny, d.start
+	e := d.blank()
+	e.Spec = *spec
 	if e.Observer != nil {
 		_, e.labelled = e.Observer.(Labelled)
 	}
@@ -147,6 +148,21 @@ func (d *Driver) Run(spec *Spec) *Execution {
 	e.Chance = hostTookChance()
 	e.Elapsed = hostAdvance(0) - d.start
 	d.tidy(e)
+	return e
+}
+
+// blank returns an execution that has nothing of the last but its buffers.
+func (d *Driver) blank() *Execution {
+	e := &d.exec
+	if d.clean {
+		d.lasting.spare = append(d.lasting.spare, e.Tasks...)
+	}
+	tasks, ready, turns, picks := e.Tasks[:0], e.Ready[:0], e.Turns[:0], e.Picks[:0]
+	*e = Execution{} // and not a literal with the fields, which would be made and then copied
+	e.Tasks, e.Ready, e.Turns, e.Picks = tasks, ready, turns, picks
+	d.lasting.world.epoch++
+	e.lasting, e.epoch, e.races = &d.lasting, d.lasting.world.epoch, hostRaces()
+	e.Clock.ID, e.Clock.Op, e.start = ClockID, OpAny, d.start
 	return e
 }
 

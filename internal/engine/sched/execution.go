@@ -16,19 +16,6 @@ type Strategy interface {
 	Case(t *Task, nth, n, drawn int) int
 }
 
-// A Spec describes one execution.
-type Spec struct {
-	Body       func()
-	Stuck      func() // started, if not nil, in place of the first deadlock
-	Seed       uint64
-	Strategy   Strategy // nil is Execution.Default, with no preemption
-	Observer   Observer // may be nil
-	Stall      int64    // nanoseconds that may pass while a goroutine could run
-	Patience   Patience
-	Statements bool // the Observer gets Passes events
-	Keep       bool // the goroutines left behind keep their timers
-}
-
 // A Turn and a Pick are as in package api.
 type (
 	Turn = struct {
@@ -58,39 +45,33 @@ const Crowd = 256
 // An Execution is one run of a Spec. It is valid until its driver's next.
 type Execution struct {
 	Spec
+	Scene
+	Result
+	state
+}
+
+// A Scene is an execution at one moment, as its Strategy and Observer see it.
+type Scene struct {
 	Tasks   []*Task // in the order in which they entered; the first runs Body
 	Ready   []*Task // those that can run, longest waiting first; the clock too, if a timer may fire
 	Current *Task   // the one that runs, or ran last
 	Clock   Task
 	Passing uint32 // the site, during a Passes event
 
-	// The schedule and its measures. They stop at the first failure.
-	Turns       []Turn
-	Picks       []Pick
-	Preemptions int
-	Choices     int // decisions with more than one candidate
+	// During a Fired event: for how long the timer was set, and after the yield at which site.
+	Delay int64
+	SetAt uint32
+}
 
-	Steps    int     // yields so far, other than those before statements
-	Elapsed  int64   // virtual nanoseconds, once it is over
-	Failure  Failure // its Kind is None if there was none
-	Unfair   bool    // a goroutine was made to give way, so some schedules were ruled out
-	Chance   bool    // math/rand or the order of a map was used
-	Outside  bool    // the execution waited for the real world
-	Lost     *Task   // a task that ran on without yields, and so beside the others
-	LostFrom uintptr // its go statement
-	Outsider uintptr // where a goroutine begins that is not controlled, and woke one that is
-	Nested   bool    // a task took the scheduler
-	Aborted  bool    // it ended before Body did
-
-	world     *world
+// state is the private part of an execution.
+type state struct {
+	*lasting
 	epoch     uint32
-	depth     uint32
 	suspended bool
 	over      bool
 	races     int     // reported before the execution began
 	newest    *Task   // the last to become ready in this turn
 	takers    []*Task // waiting in Take
-	spare     []*Task // records to use again
 	marks     int64
 	measures  int  // calls of runtime.ReadMemStats
 	weight    int  // of Turns; see maxTurns

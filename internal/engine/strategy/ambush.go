@@ -15,18 +15,19 @@ type ambush struct {
 	again  bool  // the second point is still to be chosen
 }
 
-// reset aims at the visit that is a given fraction of the way through all places.
-func (a *ambush) reset(r random, places []Place, fraction uint64) {
-	*a = ambush{random: r, places: places, again: true}
+// newAmbush aims at the visit that is d.aim of the way through all places.
+func newAmbush(d draw) sched.Strategy {
+	a := &ambush{random: d.random, places: d.targets, again: true}
 	a.hurry = a.below(2) == 0
-	visit := scale(fraction, visits(places))
-	for _, p := range places {
+	visit := scale(d.aim, visits(a.places))
+	for _, p := range a.places {
 		if visit < p.Count {
 			a.target, a.target.Count = p, visit+1
-			return
+			break
 		}
 		visit -= p.Count
 	}
+	return a
 }
 
 func (a *ambush) Next(e *sched.Execution, cur *sched.Task) *sched.Task {

@@ -1,6 +1,8 @@
 package strategy
 
 import (
+	"cmp"
+
 	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
@@ -26,12 +28,7 @@ type Explorer struct {
 
 	tree *tree // the exhaustive search, if one is under way
 
-	// The strategies, kept to save allocating them.
-	walk    walk
-	pct     pct
-	pos     pos
-	ambush  ambush
-	surw    surw
+	kind    *kind
 	targets []Place // those of Knowledge.Places that matter
 }
 
@@ -48,7 +45,7 @@ const nearExecutions = 32
 
 // NewExplorer returns an Explorer that has made no execution.
 func NewExplorer(o Options) *Explorer {
-	x := &Explorer{Options: o}
+	x := &Explorer{Options: o, kind: lookup(cmp.Or(o.Name, Portfolio))}
 	x.sites.load(o.Knowledge)
 	x.findTargets()
 	return x
@@ -112,45 +109,11 @@ func (x *Explorer) pick(number int, r random) sched.Strategy {
 	if number%16 == 0 {
 		r.sites, length = nil, 4*length
 	}
-	name := x.Name
-	if name == "portfolio" && number <= openingExecutions {
-		name = opening[number%len(opening)]
-	} else if name == "portfolio" {
-		name = portfolio[number%len(portfolio)]
-	}
-	switch name {
-	case "random":
-		x.walk = walk{r, 1}
-		return &x.walk
-	case "round-robin":
-		return newRoundRobin(r)
-	case "ambush":
-		// Multiples of the golden ratio spread the aims evenly, whoever makes which execution.
-		x.ambush.reset(r, x.targets, sched.Mix(x.Seed)+uint64(number)*golden)
-		return &x.ambush
-	case "surw":
-		x.surw.reset(r, x.targets)
-		return &x.surw
-	case "pct":
-		x.pct.reset(r, pctPoints[r.below(len(pctPoints))], length)
-		return &x.pct
-	default:
-		x.pos = pos{r}
-		return &x.pos
-	}
+	// Multiples of the golden ratio spread the aims evenly, whoever makes which execution.
+	return x.kind.turn(number).make(draw{r, length, x.targets, sched.Mix(x.Seed) + uint64(number)*golden})
 }
 
-// The portfolio opens with what finds shallow bugs soonest. Its length is odd,
-// so that each strategy gets its share of the executions that ignore what has
-// been learnt.
-var (
-	opening   = [...]string{"surw", "pct"}
-	portfolio = [...]string{"ambush", "surw", "pct", "ambush", "pos"}
-)
-
 const openingExecutions = 16
-
-var pctPoints = [...]int{1, 1, 2, 2, 3}
 
 // Finish learns from the execution that Prepare described.
 func (x *Explorer) Finish(e *sched.Execution) {

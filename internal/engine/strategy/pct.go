@@ -14,6 +14,16 @@ type pct struct {
 
 const maxPoints = 4
 
+// pctPoints are the numbers of change points, each as often as it is worth trying.
+var pctPoints = [...]int{1, 1, 2, 2, 3}
+
+func newPCT(d draw) sched.Strategy {
+	p := new(pct)
+	points := pctPoints[d.below(len(pctPoints))]
+	p.reset(d.random, points, d.length)
+	return p
+}
+
 // reset draws change points for an execution of about length decisions.
 func (p *pct) reset(r random, points, length int) {
 	*p = pct{random: r}

@@ -7,6 +7,8 @@ import "github.com/foxgo/foxgo/internal/engine/sched"
 // conflict with it draw again.
 type pos struct{ random }
 
+func newPOS(d draw) sched.Strategy { return &pos{d.random} }
+
 func (p *pos) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
 	if p.skips(cur) {
 		return cur

@@ -9,8 +9,8 @@ type roundRobin struct {
 	quantum, left int
 }
 
-func newRoundRobin(r random) *roundRobin {
-	s := &roundRobin{random: r}
+func newRoundRobin(d draw) sched.Strategy {
+	s := &roundRobin{random: d.random}
 	s.quantum = 1 + s.below(1<<s.below(5))
 	s.left = s.below(s.quantum + 1)
 	return s

@@ -12,12 +12,15 @@ type surw struct {
 	random
 	places     []Place
 	salt, mask uint64
-	weights    []int // by Task.Index; 0 until it is needed
+	weights    []int  // by Task.Index; 0 until it is needed
+	room       [8]int // for the weights of a small test
 }
 
-func (s *surw) reset(r random, places []Place) {
-	*s = surw{random: r, places: places, weights: s.weights[:0]}
+func newSURW(d draw) sched.Strategy {
+	s := &surw{random: d.random, places: d.targets}
+	s.weights = s.room[:0]
 	s.salt, s.mask = s.next(), 1<<s.below(3)-1 // all sites, half or a quarter
+	return s
 }
 
 func (s *surw) selects(site uint32) bool { return sched.Mix(s.salt^uint64(site))&s.mask == 0 }

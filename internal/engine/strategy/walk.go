@@ -8,6 +8,8 @@ type walk struct {
 	stride int
 }
 
+func newWalk(d draw) sched.Strategy { return &walk{d.random, 1} }
+
 func (w *walk) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
 	if w.skips(cur) || cur != nil && w.below(w.stride) != 0 {
 		return cur
