@@ -20,6 +20,7 @@ func newTest(r *command.Request) *cobra.Command {
 It takes the flags of go test too, with one dash or two, except those for coverage.`,
 		Example: `  foxgo test ./...
   foxgo test -run TestQueue --time 1m -race ./queue
+  foxgo test --total 10m --known foxgo-known.txt ./...
   foxgo test --seed 7 --runs 100000 --shard 0/4 ./...
   foxgo test --deps golang.org/x/sync/... .`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -40,8 +41,10 @@ It takes the flags of go test too, with one dash or two, except those for covera
 	settingFlag(cmd, r, "workers", "`n` processes for each package's search (default the cores, shared among packages)")
 	settingFlag(cmd, r, "shard", "make only part `i/n` of the search, i from 0")
 	settingFlag(cmd, r, "artifacts", "write replay files in `dir` (default foxgo's cache)")
-	settingFlag(cmd, r, "html", "write a page for each finding in `dir`")
+	settingFlag(cmd, r, "html", "write a page for each finding, and an index of the run, in `dir`")
 	settingFlag(cmd, r, "save", "keep findings in each package's testdata/foxgo, to be tried first from then on")
+	settingFlag(cmd, r, "known", "count the findings that `file` lists, and do not fail for them")
+	settingFlag(cmd, r, "accept", "add this run's findings to the file of --known")
 	selectionFlags(cmd, r)
 	cmd.Flags().BoolVarP(&r.Verbose, "verbose", "v", false, "list every test, and the constructs that could not be split")
 	goflag.DefineTest(cmd.Flags(), &r.Go)

@@ -15,13 +15,16 @@ var (
 	escapeProperty = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
 )
 
-// annotations returns a workflow command for each finding. GitHub shows one
+// annotations returns a workflow command for each finding that is not known. GitHub shows one
 // beside the code if its file is given relative to the workspace.
 func annotations(all []config.Status, workspace string) string {
 	var b strings.Builder
 	for _, s := range all {
 		for _, t := range s.Tests {
 			for _, f := range t.Findings {
+				if f.Known {
+					continue
+				}
 				b.WriteString("::error ")
 				if file := relative(workspace, f.File); file != "" && f.Line > 0 {
 					fmt.Fprintf(&b, "file=%s,line=%d,", escapeProperty.Replace(file), f.Line)

@@ -53,8 +53,18 @@ type Request struct {
 // settings returns the environment's settings, overridden by the flags'.
 func (r *Request) settings() (config.Settings, error) {
 	s, err := config.Parse(slices.Concat(os.Environ(), r.Settings))
-	if e, ok := errors.AsType[*config.Error](err); ok && slices.Contains(r.Settings, e.Name+"="+e.Value) {
-		return s, fmt.Errorf("--%s %s: %s", strings.ToLower(strings.TrimPrefix(e.Name, "FOXGO_")), words.Shell(e.Value), e.Fix)
+	e, ok := errors.AsType[*config.Error](err)
+	if !ok {
+		return s, err
+	}
+	for _, setting := range slices.Backward(r.Settings) {
+		if value, ok := strings.CutPrefix(setting, e.Name+"="); ok {
+			flag := "--" + strings.ToLower(strings.TrimPrefix(e.Name, "FOXGO_"))
+			if value != "true" { // as a switch has it
+				flag += " " + words.Shell(value)
+			}
+			return s, fmt.Errorf("%s: %s", flag, e.Fix)
+		}
 	}
 	return s, err
 }

@@ -1,11 +1,9 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -34,7 +32,11 @@ func Test(ctx context.Context, r *Request) error {
 		// One seed for all packages, and short enough to copy by eye.
 		r.Settings = append(r.Settings, "FOXGO_SEED="+strconv.Itoa(rand.N(1_000_000_000)))
 	}
-	r.shareCores(runtime.GOMAXPROCS(0), len(overlay.Tested), s.Workers)
+	cores, packages := runtime.GOMAXPROCS(0), len(overlay.Tested)
+	if s.Total > 0 && r.goFlags().Value("p") == "" && packages > 1 {
+		r.Go = append(r.Go, "-p="+strconv.Itoa(atOnceWithin(cores, packages)))
+	}
+	r.shareCores(cores, packages, s.Workers)
 	if (r.given("FOXGO_TIME") || s.Total > 0) && r.goFlags().Value("timeout") == "" {
 		r.Go = append(r.Go, "-timeout=0") // go test's ten minutes would cut the budget short
 	}
@@ -73,6 +75,12 @@ func (r *Request) run(ctx context.Context, overlay *instrument.Overlay, s config
 	}
 	defer func() { _ = os.RemoveAll(statusDir) }()
 
+	if s.Total > 0 && len(overlay.Tested) > 1 && r.runsTests() {
+		if err := r.plan(ctx, overlay).Write(statusDir); err != nil {
+			return err
+		}
+	}
+
 	args := slices.Clone(r.Go)
 	if r.Verbose {
 		args = append(args, "-v")
@@ -101,7 +109,7 @@ func (r *Request) run(ctx context.Context, overlay *instrument.Overlay, s config
 
 	all, readErr := config.ReadStatuses(statusDir)
 	if len(all) > 0 || err == nil && r.runsTests() {
-		flushed = errors.Join(flushed, r.summarise(all))
+		flushed = errors.Join(flushed, r.summarise(s, all))
 	}
 	if err := errors.Join(context.Cause(ctx), flushed, readErr); err != nil {
 		return err
@@ -112,7 +120,7 @@ func (r *Request) run(ctx context.Context, overlay *instrument.Overlay, s config
 // environ returns the variables that the flags add for the test binaries.
 func (r *Request) environ(s config.Settings) []string {
 	// Each binary runs in its package's directory, where a relative path would mean another place.
-	env := append(slices.Clone(r.Settings), "FOXGO_ARTIFACTS="+s.Artifacts, "FOXGO_HTML="+s.HTML, "FOXGO_REPLAY="+s.Replay)
+	env := append(slices.Clone(r.Settings), "FOXGO_ARTIFACTS="+s.Artifacts, "FOXGO_HTML="+s.HTML, "FOXGO_KNOWN="+s.Known, "FOXGO_REPLAY="+s.Replay)
 	if width := terminal.Width(r.Stdout); width > 0 && !r.goFlags().Bool("json") {
 		if !r.given("FOXGO_WIDTH") {
 			env = append(env, "FOXGO_WIDTH="+strconv.Itoa(width))
@@ -127,27 +135,6 @@ func (r *Request) environ(s config.Settings) []string {
 func (r *Request) runsTests() bool {
 	flags := r.goFlags()
 	return !flags.Bool("c") && !flags.Bool("n") && flags.Value("list") == ""
-}
-
-func (r *Request) summarise(all []config.Status) error {
-	w := r.Stdout
-	if r.goFlags().Bool("json") {
-		w = r.Stderr
-	}
-	var text string
-	if os.Getenv("GITHUB_ACTIONS") == "true" {
-		text = annotations(all, os.Getenv("GITHUB_WORKSPACE"))
-	}
-	here, _ := os.Getwd()
-	for _, s := range all {
-		for _, t := range s.Tests {
-			for i, f := range t.Findings {
-				t.Findings[i].File = cmp.Or(relative(here, f.File), f.File)
-			}
-		}
-	}
-	_, err := io.WriteString(w, text+config.Summary(all))
-	return err
 }
 
 // outcome returns the exit status. go test's own is 1 for all that goes wrong.

@@ -31,7 +31,7 @@ var running = []spec{
 	{"skip", "regexp", "leave out the tests that match"},
 	{"json", "", "print go test's JSON stream; the summary goes to stderr"},
 	{"short", "", "tell long tests to shorten themselves"},
-	{"timeout", "duration", "end a test binary after this long (default 10m, or none with --time)"},
+	{"timeout", "duration", "end a test binary after this long (default 10m, or none with --time or --total)"},
 	{"count", "n", "search each test n times"},
 	{"failfast", "", "start no test after the first failure"},
 	{"p", "n", "test n packages at once"},

@@ -23,6 +23,8 @@ type Settings struct {
 	Artifacts   string // FOXGO_ARTIFACTS: the directory for replay files; under Cache by default
 	HTML        string // FOXGO_HTML: the directory for pages; "" for none
 	Save        bool   // FOXGO_SAVE: keep findings in the package's testdata/foxgo
+	Known       string // FOXGO_KNOWN: the file of accepted findings; "" for none
+	Accept      bool   // FOXGO_ACCEPT: every finding is known, and the command adds it to that file
 	Cache       string // FOXGO_CACHE: the directory for overlays; under the user's cache directory by default
 	Replay      string // FOXGO_REPLAY: a file to follow instead of searching
 	Debug       bool   // FOXGO_DEBUG: replay in this process, for a debugger

@@ -62,6 +62,12 @@ func Parse(environ []string) (Settings, error) {
 	if s.Preemptions >= 0 && s.Strategy != "exhaustive" {
 		return Settings{}, &Error{"FOXGO_PREEMPTIONS", strconv.Itoa(s.Preemptions), "only the exhaustive strategy has such a bound; choose it too"}
 	}
+	if s.Accept && s.Known == "" {
+		return Settings{}, &Error{"FOXGO_ACCEPT", "true", "name the file to add the findings to, with --known FILE"}
+	}
+	if _, err := s.ReadKnown(); err != nil {
+		return Settings{}, &Error{"FOXGO_KNOWN", s.Known, err.Error()}
+	}
 	s.BudgetGiven = s.Runs != 0 || s.Time != 0 || s.Total != 0
 	if !s.BudgetGiven {
 		s.Runs, s.Time = DefaultRuns, DefaultTime
@@ -125,6 +131,10 @@ func (s *Settings) set(name, value string) (fix string) {
 		return path(&s.HTML, value)
 	case "SAVE":
 		return boolean(&s.Save, value)
+	case "KNOWN":
+		return path(&s.Known, value)
+	case "ACCEPT":
+		return boolean(&s.Accept, value)
 	case "CACHE":
 		s.Cache = filepath.Clean(value)
 		return unless(filepath.IsAbs(value), "want an absolute path")
@@ -142,7 +152,7 @@ func (s *Settings) set(name, value string) (fix string) {
 		return path(&s.StatusDir, value)
 	}
 	return "foxgo has no such setting; unset it, or use FOXGO_ with one of " +
-		"SEED, RUNS, TIME, TOTAL, STRATEGY, PREEMPTIONS, STALL, PAUSES, LEAKS, WORKERS, SHARD, ARTIFACTS, HTML, SAVE, CACHE"
+		"SEED, RUNS, TIME, TOTAL, STRATEGY, PREEMPTIONS, STALL, PAUSES, LEAKS, WORKERS, SHARD, ARTIFACTS, HTML, SAVE, KNOWN, CACHE, COLOR, WIDTH"
 }
 
 func unless(ok bool, fix string) string {

@@ -60,6 +60,12 @@ type Finding struct {
 	// schedules, and after edits that move lines.
 	Cause string
 	Known bool // the user has accepted Cause, so the finding does not fail its test
+
+	// Race names the two lines of the code under test whose order was the cause.
+	// It is "" if there are no such lines, or if that is not certain.
+	Race    string
+	Verdict string // a sentence on where the goroutines raced; may be ""
+	Page    string // the path of its page; may be ""
 }
 
 // A Site is a place in the user's code where a goroutine has used a variable,

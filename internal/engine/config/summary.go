@@ -1,6 +1,10 @@
 package config
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -8,94 +12,176 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
+// How many tests a line of the summary names, where all would be too many.
+const (
+	fewTests = 3
+	mostThin = 10
+)
+
+// thinBelow is the number of executions under which a search counts as thin.
+// Most bugs that a search finds at all, it has found by then.
+const thinBelow = 100
+
+// searched reports whether t passed a search that more executions would have taken further.
+func (t Test) searched() bool {
+	return !t.Fails() && !t.Skipped && t.Uncontrolled == "" && t.Proved == "" && !t.Alone
+}
+
+// Thin reports whether t passed a search that was too short to say much.
+func (t Test) Thin() bool { return t.searched() && t.Executions < thinBelow }
+
 // Summary returns the lines that end a run of this test binary alone.
 func (s *Status) Summary() string { return Summary([]Status{*s}) }
 
 // Summary returns the lines that end a run, each with its newline.
 func Summary(all []Status) string {
-	var (
-		explored, executions, findings, uncontrolled, skipped, failed int
-
-		details               []string
-		causes, proofs, notes remarks
-	)
-	for _, s := range all {
-		prefix := ""
+	name := func(pkg, test string) string {
 		if len(all) > 1 {
-			prefix = s.Package + "."
+			return pkg + "." + test
 		}
+		return test
+	}
+	lines := []string{"foxgo: " + Totals(all)}
+	for _, group := range Groups(all, false) {
+		for i, f := range group {
+			// The form is one that editors follow, and that docs/editors.md matches.
+			line := "finding: " + strings.TrimPrefix(f.Place()+": ", ": ") + name(f.Package, f.Test) + ": " + f.Headline()
+			if i > 0 {
+				line = "    same cause: " + strings.TrimPrefix(line, "finding: ")
+			}
+			lines = append(lines, line)
+		}
+	}
+
+	var causes, proofs, notes remarks
+	var searched []Test
+	for _, s := range all {
 		for _, t := range s.Tests {
-			name := prefix + t.Name
+			t.Name = name(s.Package, t.Name)
+			if t.failsOtherwise() {
+				lines = append(lines, "failed: "+t.Name)
+			}
+			if t.searched() {
+				searched = append(searched, t)
+			}
+			causes.add(t.Uncontrolled, t.Name)
+			proofs.add(t.Proved, t.Name)
+			for _, note := range t.Notes {
+				notes.add(note, t.Name)
+			}
+		}
+		if s.Running != "" {
+			lines = append(lines, "unfinished: "+name(s.Package, s.Running))
+		}
+		if s.Error != "" {
+			lines = append(lines, "error: "+s.Package+": "+firstLine(strings.TrimPrefix(s.Error, "foxgo: ")))
+		}
+	}
+	for _, group := range Groups(all, true) {
+		f := group[0]
+		who := name(f.Package, f.Test)
+		if len(group) > 1 {
+			who += " and " + strconv.Itoa(len(group)-1) + " more"
+		}
+		lines = append(lines, "known: "+strings.TrimPrefix(f.Place()+": ", ": ")+who+": "+f.Headline())
+	}
+	lines = slices.Concat(lines, causes.lines("not controlled", math.MaxInt), notes.lines("note", fewTests),
+		depths(searched), thinnest(searched), proofs.lines("proved", fewTests))
+	return strings.Join(lines, "\n    ") + "\n"
+}
+
+// failsOtherwise reports whether t failed, and no finding says why.
+func (t Test) failsOtherwise() bool {
+	return t.Failed && !slices.ContainsFunc(t.Findings, func(f Finding) bool { return !f.Known })
+}
+
+// Totals counts the tests, executions and findings of a run.
+func Totals(all []Status) string {
+	var explored, executions, uncontrolled, skipped, failed int
+	for _, s := range all {
+		for _, t := range s.Tests {
 			executions += t.Executions
-			findings += len(t.Findings)
 			switch {
 			case t.Uncontrolled != "":
 				uncontrolled++
-				causes.add(t.Uncontrolled, name)
 			case t.Skipped:
 				skipped++
 			default:
 				explored++
 			}
-			for _, f := range t.Findings {
-				details = append(details, "finding: "+f.place()+name+": "+f.headline())
-			}
-			if t.Failed && len(t.Findings) == 0 {
+			if t.failsOtherwise() {
 				failed++
-				details = append(details, "failed: "+name)
-			}
-			proofs.add(t.Proved, name)
-			for _, note := range t.Notes {
-				notes.add(note, name)
 			}
 		}
 		if s.Running != "" {
 			executions += s.Executions
-			details = append(details, "unfinished: "+prefix+s.Running)
-		}
-		if s.Error != "" {
-			details = append(details, "error: "+s.Package+": "+firstLine(strings.TrimPrefix(s.Error, "foxgo: ")))
 		}
 	}
-
-	head := "foxgo: " + words.Count(explored, "test") + " explored, " + words.Count(executions, "execution") + ", " + words.Count(findings, "finding")
-	if failed > 0 {
-		head += ", " + words.Count(failed, "other failure")
+	groups := Groups(all, false)
+	findings := len(slices.Concat(groups...))
+	text := words.Count(explored, "test") + " explored, " + words.Count(executions, "execution") + ", " + words.Count(findings, "finding")
+	if len(groups) < findings {
+		text += " with " + words.Count(len(groups), "cause")
 	}
-	if uncontrolled > 0 {
-		head += ", " + words.Count(uncontrolled, "test") + " not controlled"
+	for _, part := range []struct {
+		n          int
+		noun, more string
+	}{
+		{len(slices.Concat(Groups(all, true)...)), "known finding", ""},
+		{failed, "other failure", ""},
+		{uncontrolled, "test", " not controlled"},
+		{skipped, "test", " skipped"},
+	} {
+		if part.n > 0 {
+			text += ", " + words.Count(part.n, part.noun) + part.more
+		}
 	}
-	if skipped > 0 {
-		head += ", " + words.Count(skipped, "test") + " skipped"
-	}
-	const few = 3
-	details = slices.Concat(details, causes.lines("not controlled", uncontrolled), notes.lines("note", few), proofs.lines("proved", few))
-	return strings.Join(append([]string{head}, details...), "\n    ") + "\n"
+	return text
 }
 
-// place is in the form that editors follow, and that docs/editors.md matches.
-func (f Finding) place() string {
-	if f.File == "" {
-		return ""
+// depths counts several tests by the order of magnitude of their executions.
+func depths(tests []Test) []string {
+	if len(tests) < 2 {
+		return nil
 	}
-	return f.File + ":" + strconv.Itoa(f.Line) + ": "
+	counts := map[int]int{} // by the round number that they reach
+	for _, t := range tests {
+		reached := 0
+		for next := thinBelow; next <= t.Executions; next *= 10 {
+			reached = next
+		}
+		counts[reached]++
+	}
+	var parts []string
+	for _, reached := range slices.Backward(slices.Sorted(maps.Keys(counts))) {
+		depth := words.Number(reached) + "+"
+		if reached == 0 {
+			depth = "under " + words.Number(thinBelow)
+		}
+		if len(parts) == 0 {
+			depth += " executions"
+		}
+		parts = append(parts, words.Count(counts[reached], "test")+" with "+depth)
+	}
+	return []string{"searched: " + strings.Join(parts, ", ")}
 }
 
-// headline returns the finding's kind and the start of its message, on one line.
-func (f Finding) headline() string {
-	message := firstLine(f.Message)
-	switch {
-	case message == "":
-		return f.Kind
-	case strings.HasPrefix(message, f.Kind):
-		return message
+// thinnest names the tests that got the fewest executions, if they are Thin.
+func thinnest(tests []Test) []string {
+	tests = slices.DeleteFunc(slices.Clone(tests), func(t Test) bool { return !t.Thin() })
+	slices.SortStableFunc(tests, func(a, b Test) int { return cmp.Compare(a.Executions, b.Executions) })
+	var lines []string
+	for _, t := range tests[:min(len(tests), mostThin)] {
+		line := fmt.Sprintf("thinly searched: %s: %s", t.Name, words.Count(t.Executions, "execution"))
+		if t.Interleavings > 0 {
+			line += ", " + words.Count(t.Interleavings, "interleaving")
+		}
+		lines = append(lines, line)
 	}
-	return f.Kind + ": " + message
-}
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
-	return line
+	if len(tests) > mostThin {
+		lines = append(lines, "thinly searched: "+words.Count(len(tests)-mostThin, "more test")+"; the index (--html DIR) has all")
+	}
+	return lines
 }
 
 // remarks gathers the tests of which the same thing is said.

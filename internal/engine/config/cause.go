@@ -1,0 +1,108 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/api"
+)
+
+// A Spot names a statement by its function and its text, so that the name
+// outlasts edits that move lines.
+type Spot struct {
+	Func string // as in "shop.Stock.Order"
+	Code string // "" if the source could not be read
+	Nth  int    // among the function's lines with that code, from 1
+}
+
+func (s Spot) String() string {
+	text := s.Func
+	switch {
+	case s.Code == "":
+	case strconv.CanBackquote(s.Code):
+		text += " `" + s.Code + "`"
+	default:
+		text += " " + strconv.Quote(s.Code)
+	}
+	if s.Nth > 1 {
+		text += " (" + strconv.Itoa(s.Nth) + ")"
+	}
+	return text
+}
+
+// Cause returns the Finding.Cause of a failure of some kind at some spots, in any order.
+func Cause(kind string, spots ...Spot) string {
+	if len(spots) == 0 {
+		return kind
+	}
+	texts := make([]string, len(spots))
+	for i, s := range spots {
+		texts[i] = s.String()
+	}
+	slices.Sort(texts)
+	return kind + " at " + strings.Join(slices.Compact(texts), " and ")
+}
+
+// identity is the same for the findings that count as one. A place in the code
+// is the same whichever test reaches it, but one assertion may serve many tests
+// that fail for different reasons.
+func identity(pkg, test, cause string) string {
+	kind, _, placed := strings.Cut(cause, " at ")
+	if placed && kind != api.Failed {
+		return cause
+	}
+	return pkg + " " + test + ": " + cause
+}
+
+var kinds = []string{api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.NotLinearizable, "timeout"}
+
+// parseCause returns the cause that the words spell, as Cause spells it.
+func parseCause(words []string) (string, error) {
+	at := slices.Index(words, "at")
+	if at < 0 {
+		at = len(words)
+	}
+	kind := strings.Join(words[:at], " ")
+	if !slices.Contains(kinds, kind) {
+		return "", fmt.Errorf("%q is no kind of finding; want one of %s", kind, strings.Join(kinds, ", "))
+	}
+	var spots []Spot
+	for rest := words[at:]; len(rest) > 0; {
+		end := slices.Index(rest[1:], "and") + 1
+		if end == 0 {
+			end = len(rest)
+		}
+		s, err := parseSpot(rest[1:end])
+		if err != nil {
+			return "", err
+		}
+		spots, rest = append(spots, s), rest[end:]
+	}
+	return Cause(kind, spots...), nil
+}
+
+func parseSpot(words []string) (Spot, error) {
+	if len(words) == 0 || isQuoted(words[0]) || !strings.Contains(words[0], ".") {
+		return Spot{}, errors.New(`want a function, such as shop.Stock.Order, after "at" or "and"`)
+	}
+	s, rest := Spot{Func: words[0]}, words[1:]
+	if len(rest) > 0 && isQuoted(rest[0]) {
+		s.Code, _ = strconv.Unquote(rest[0])
+		rest = rest[1:]
+	}
+	if len(rest) > 0 {
+		s.Nth, _ = strconv.Atoi(strings.Trim(rest[0], "()"))
+		if rest[0] == "("+strconv.Itoa(s.Nth)+")" && s.Nth > 0 {
+			rest = rest[1:]
+		}
+	}
+	if len(rest) > 0 {
+		return Spot{}, fmt.Errorf("did not expect %q; code goes in back quotes, and a comment after #", rest[0])
+	}
+	return s, nil
+}
+
+func isQuoted(word string) bool { return word[0] == '`' || word[0] == '"' }
