@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 )
 
 // A loop is a for statement that is being rewritten.
@@ -33,8 +34,8 @@ func (r *rewriter) forStmt(s *ast.ForStmt, room room, label string) (*code, *sta
 				l.next = r.yieldFor(r.newOperation("Any", s.Post, nil, 0))
 			}
 		}
-		advances := r.advances(s, s.Cond, []ast.Stmt{s.Post, s.Body})
-		return append(parts, r.loopBody(s, s.Body, l, advances))
+		turn := r.turn(cycle{Node: s, label: label, cond: s.Cond, post: s.Post, stmts: s.Body.List}, r.headline(s))
+		return append(parts, r.loopBody(s, s.Body, l, turn))
 	})
 }
 
@@ -51,8 +52,11 @@ func (r *rewriter) rangeStmt(s *ast.RangeStmt, room room, label string) (*code, 
 	if st.failed != "" {
 		l.next = format("$$", lineOf(s.For), r.yield("Any", r.headline(s)))
 	}
-	advances := !l.closure && !is[*types.Chan](t) || r.advances(s, nil, []ast.Stmt{s.Body})
-	return splice(s, append(parts, c, r.loopBody(s, s.Body, l, advances))...), st
+	turn := r.yield("Count", r.headline(s))
+	if l.closure || is[*types.Chan](t) {
+		turn = r.turn(cycle{Node: s, label: label, stmts: s.Body.List}, r.headline(s))
+	}
+	return splice(s, append(parts, c, r.loopBody(s, s.Body, l, turn))...), st
 }
 
 // ranged rewrites the range expression of s, with the yield of the first turn,
@@ -113,15 +117,24 @@ func (r *rewriter) privateTurn(s *ast.RangeStmt) bool {
 }
 
 // turn returns the yield that marks a turn of a loop.
-func (r *rewriter) turn(advances bool, text string) *code {
-	if advances {
+func (r *rewriter) turn(c cycle, text string) *code {
+	if !r.hasCounter(c) {
+		return r.yield("Loop", text)
+	}
+	advances, strides := r.advances(c)
+	if advances && len(strides) == 0 {
 		return r.yield("Count", text)
 	}
-	return r.yield("Loop", text)
+	condition := "0 != 0" // the name false may be hidden
+	if advances {
+		condition = strings.Join(strides, " > 0 && ") + " > 0"
+	}
+	r.changed = true
+	return format("@.FoxYield(@.FoxTurn($), $)", literal(condition), r.label("Count", text))
 }
 
-func (r *rewriter) loopBody(s ast.Stmt, body *ast.BlockStmt, l *loop, advances bool) *code {
-	prologue := []*code{format("$$", lineOf(s.Pos()), r.turn(advances, r.headline(s)))}
+func (r *rewriter) loopBody(s ast.Stmt, body *ast.BlockStmt, l *loop, turn *code) *code {
+	prologue := []*code{format("$$", lineOf(s.Pos()), turn)}
 	outer := r.fn.refs
 	if l.closure {
 		r.fn.refs = nil // no closure may capture one
@@ -153,8 +166,8 @@ func (r *rewriter) branch(s *ast.BranchStmt) (*code, *statement) {
 	switch s.Tok {
 	case token.GOTO:
 		if label := r.Info.Uses[s.Label]; label != nil && label.Pos() < s.Pos() {
-			turn := &ast.BadStmt{From: label.Pos(), To: s.End()}
-			yield = r.turn(r.advances(turn, nil, r.fn.labels[s.Label.Name]), r.textOf(s))
+			whole := &ast.BadStmt{From: label.Pos(), To: s.End()}
+			yield = r.turn(cycle{Node: whole, jump: s, stmts: r.fn.labels[s.Label.Name]}, r.textOf(s))
 		}
 	case token.CONTINUE:
 		inClosure := false

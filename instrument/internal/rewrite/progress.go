@@ -1,143 +1,404 @@
 package rewrite
 
+// The scheduler takes a loop for work, and never for a hang, only if each of its
+// turns brings it nearer to its end, whatever other goroutines do:
+//
+//	for i := 0; i < n; i++ { ... }          // advances
+//	for got < n { if pop() { got++ } }      // does not: a turn may leave got as it was
+//	for p != nil { p = p.next }             // nor this: the list may be a ring
+//
+// So each turn must test a comparison that can end the loop by itself, and take
+// a step with a private variable in it, and nothing may undo those steps.
+
 import (
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
+	"slices"
 )
 
-// maxProgress bounds the nodes that are examined for one loop, so that a file
-// of nested loops or of gotos still takes linear time.
-const maxProgress = 20000
+// A cycle is a for statement, or the statements from a label to a goto.
+type cycle struct {
+	ast.Node
+	stmts []ast.Stmt // for a goto, it may go on beyond the cycle
 
-// advances reports whether a loop moves towards its end by itself: it computes
-// a variable of its own goroutine from that variable's last value, and tests
-// it, in cond or in the condition of an if that leaves the loop. Only the part
-// of stmts within the loop counts.
-func (r *rewriter) advances(loop ast.Node, cond ast.Expr, stmts []ast.Stmt) bool {
-	p := progress{rewriter: r, from: loop.Pos(), to: loop.End(), facts: map[*types.Var]int{}}
-	p.mention(cond, tested)
-	for _, s := range stmts {
-		if p.found || p.nodes > maxProgress || s != nil && s.Pos() >= p.to {
-			break
-		}
-		if s != nil {
-			ast.PreorderStack(s, nil, p.visit)
-		}
-	}
-	return p.found
+	label string
+	cond  ast.Expr
+	post  ast.Stmt
+	jump  *ast.BranchStmt
+}
+
+func (c cycle) contains(pos token.Pos) bool { return c.Pos() <= pos && pos < c.End() }
+
+// A direction is how a number or a length changes in a loop.
+type direction uint8
+
+const (
+	still direction = 0
+	up    direction = 1
+	down  direction = 2
+	// erratic is both, or either.
+	erratic = up | down
+)
+
+func (d direction) reversed() direction { return d&up<<1 | d&down>>1 }
+
+// A step is a statement that moves a variable in one direction.
+type step struct {
+	variable  *types.Var
+	direction direction
+	stride    *types.Var // if not nil, that holds only while this is above 0
 }
 
 type progress struct {
 	*rewriter
-	from, to token.Pos
-	facts    map[*types.Var]int
-	nodes    int
-	found    bool
+	cycle
+	steps   map[ast.Stmt]step
+	moves   map[*types.Var]direction // the private variables that the loop changes
+	nearing map[*types.Var]bool      // those whose steps lead to its end
+
+	stalls bool // a turn can end without such a step
+	skips  int  // the breaks and the like that can be reached without one
+	depth  int  // of inner loops
 }
 
-const (
-	updated = 1 << iota
-	tested
-)
-
-func (p *progress) add(v *types.Var, fact int) {
-	if v != nil && !p.shared(v) {
-		p.facts[v] |= fact
-		p.found = p.found || p.facts[v] == updated|tested
+// advances reports whether every turn of a loop brings its end nearer, provided
+// that the variables named by strides are above 0.
+func (r *rewriter) advances(c cycle) (ok bool, strides []string) {
+	if i := slices.IndexFunc(c.stmts, func(s ast.Stmt) bool { return s.Pos() >= c.End() }); i >= 0 {
+		c.stmts = c.stmts[:i]
 	}
-}
-
-func (p *progress) mention(e ast.Expr, fact int) {
-	p.variables(e, func(v *types.Var) { p.add(v, fact) })
-}
-
-func (p *progress) variables(e ast.Expr, f func(*types.Var)) {
-	if e == nil {
-		return
+	p := progress{
+		rewriter: r, cycle: c,
+		steps: map[ast.Stmt]step{}, moves: map[*types.Var]direction{}, nearing: map[*types.Var]bool{},
 	}
-	for n := range ast.Preorder(e) {
-		if p.nodes++; p.nodes > maxProgress {
-			return
-		}
-		if id, ok := n.(*ast.Ident); ok {
-			f(p.variable(id))
+	if !p.findMoves() {
+		return false, nil
+	}
+	for _, s := range p.steps {
+		if s.stride != nil && p.moves[s.stride] != still {
+			p.moves[s.variable] = erratic
 		}
 	}
+	p.findTests()
+	if stepped := p.run(c.stmts, p.stepped(c.post, false)); p.stalls || !stepped && c.jump == nil || len(p.nearing) == 0 {
+		return false, nil
+	}
+	for _, s := range p.steps {
+		if s.stride != nil && p.nearing[s.variable] {
+			strides = append(strides, s.stride.Name())
+		}
+	}
+	slices.Sort(strides)
+	return true, slices.Compact(strides)
 }
 
-func (p *progress) visit(n ast.Node, stack []ast.Node) bool {
-	if p.nodes++; p.found || p.nodes > maxProgress || n.Pos() >= p.to {
-		return false
+// findMoves fills steps and moves. It gives up on a loop that is too large.
+func (p *progress) findMoves() bool {
+	if s, ok := p.Node.(*ast.RangeStmt); ok {
+		p.ranges(s)
 	}
-	switch n := n.(type) {
-	case *ast.FuncLit:
-		return false
-	case *ast.IncDecStmt:
-		p.update(n.X, stack)
-	case *ast.AssignStmt:
-		for i, target := range n.Lhs {
-			if n.Tok != token.ASSIGN && n.Tok != token.DEFINE {
-				p.update(target, stack)
-			} else if v := p.root(target); v != nil {
-				p.variables(n.Rhs[min(i, len(n.Rhs)-1)], func(used *types.Var) {
-					if used == v {
-						p.update(target, stack)
-					}
-				})
+	nodes := 0
+	for _, s := range append([]ast.Stmt{p.post}, p.cycle.stmts...) {
+		if s == nil {
+			continue
+		}
+		for n := range ast.Preorder(s) {
+			if nodes++; nodes > maxLoopNodes {
+				return false
 			}
-		}
-	}
-	if p.leaves(n, stack) {
-		for _, outer := range stack {
-			if s, ok := outer.(*ast.IfStmt); ok {
-				p.mention(s.Cond, tested)
+			switch n := n.(type) {
+			case *ast.IncDecStmt:
+				p.assigned(n, n.X, n.Tok, nil)
+			case *ast.AssignStmt:
+				for i, target := range n.Lhs {
+					if len(n.Lhs) == len(n.Rhs) {
+						p.assigned(n, target, n.Tok, n.Rhs[i])
+					} else {
+						p.assigned(n, target, token.ILLEGAL, nil)
+					}
+				}
+			case *ast.RangeStmt:
+				p.ranges(n)
 			}
 		}
 	}
 	return true
 }
 
-// update records an update of target, unless each turn declares it anew.
-func (p *progress) update(target ast.Expr, stack []ast.Node) {
+func (p *progress) ranges(s *ast.RangeStmt) {
+	p.assigned(s, s.Key, token.ILLEGAL, nil)
+	p.assigned(s, s.Value, token.ILLEGAL, nil)
+}
+
+// assigned records "target tok value" in the statement s.
+func (p *progress) assigned(s ast.Stmt, target ast.Expr, tok token.Token, value ast.Expr) {
 	v := p.root(target)
-	if v == nil {
+	if v == nil || p.shared(v) || p.perTurn(v) {
 		return
 	}
-	declaredFrom := p.from
-	if len(stack) > 0 {
-		declaredFrom = max(declaredFrom, stack[0].Pos())
+	taken := step{direction: erratic}
+	if p.variable(target) == v {
+		taken = p.stepOf(v, tok, value)
 	}
-	if len(stack) == 0 || v.Pos() < declaredFrom {
-		p.add(v, updated)
+	p.moves[v] |= taken.direction
+	if _, second := p.steps[s]; taken.direction != erratic && !second {
+		taken.variable = v
+		p.steps[s] = taken
+	} else if taken.stride != nil {
+		p.moves[v] = erratic
 	}
 }
 
-// leaves reports whether n decides if the loop goes on.
-func (p *progress) leaves(n ast.Node, stack []ast.Node) bool {
-	switch n := n.(type) {
+// perTurn reports whether each turn declares v anew.
+func (p *progress) perTurn(v *types.Var) bool {
+	return len(p.cycle.stmts) > 0 && p.cycle.stmts[0].Pos() <= v.Pos() && v.Pos() < p.End()
+}
+
+// stepOf returns the step that "v tok value" is.
+func (p *progress) stepOf(v *types.Var, tok token.Token, value ast.Expr) step {
+	if tok == token.ASSIGN {
+		switch e := ast.Unparen(value).(type) {
+		case *ast.BinaryExpr:
+			if p.variable(e.X) == v {
+				return p.stepOf(v, e.Op, e.Y)
+			}
+		case *ast.SliceExpr:
+			if p.variable(e.X) == v && p.shortens(e) {
+				return step{direction: down}
+			}
+		case *ast.CallExpr:
+			if p.builtin(e) == "append" && p.variable(e.Args[0]) == v && len(e.Args) > 1 && !e.Ellipsis.IsValid() {
+				return step{direction: up}
+			}
+		}
+	}
+	switch tok {
+	case token.INC:
+		return step{direction: up}
+	case token.DEC:
+		return step{direction: down}
+	case token.ADD, token.ADD_ASSIGN, token.SHL, token.SHL_ASSIGN:
+		return p.stepBy(value, 0, up)
+	case token.SUB, token.SUB_ASSIGN, token.SHR, token.SHR_ASSIGN:
+		return p.stepBy(value, 0, down)
+	case token.MUL, token.MUL_ASSIGN:
+		return p.stepBy(value, 1, up)
+	case token.QUO, token.QUO_ASSIGN:
+		return p.stepBy(value, 1, down)
+	}
+	return step{direction: erratic}
+}
+
+// stepBy returns a step in the direction d, if e is above the neutral value.
+func (p *progress) stepBy(e ast.Expr, neutral int64, d direction) step {
+	if p.above(e, neutral) {
+		return step{direction: d}
+	}
+	// The yield tests a stride by its name, which may mean another variable at a goto.
+	if v := p.variable(e); v != nil && neutral == 0 && p.jump == nil && !p.shared(v) && !p.perTurn(v) {
+		if b, ok := core(v.Type()).(*types.Basic); ok && b.Info()&(types.IsInteger|types.IsFloat) != 0 {
+			return step{direction: d, stride: v}
+		}
+	}
+	return step{direction: erratic}
+}
+
+// above reports whether e is a constant greater than n.
+func (p *progress) above(e ast.Expr, n int64) bool {
+	v := p.Info.Types[e].Value
+	return v != nil && (v.Kind() == constant.Int || v.Kind() == constant.Float) && constant.Compare(v, token.GTR, constant.MakeInt64(n))
+}
+
+// shortens reports whether e is s[1:], s[:len(s)-1] or the like.
+func (p *progress) shortens(e *ast.SliceExpr) bool {
+	if e.High == nil {
+		return p.above(e.Low, 0)
+	}
+	high, ok := e.High.(*ast.BinaryExpr)
+	if !ok || high.Op != token.SUB || !p.above(high.Y, 0) {
+		return false
+	}
+	call, ok := high.X.(*ast.CallExpr)
+	return ok && p.builtin(call) == "len" && p.variable(call.Args[0]) == p.variable(e.X)
+}
+
+// findTests fills nearing from the conditions that every turn evaluates.
+func (p *progress) findTests() {
+	p.endsWhen(p.cond, false)
+	for _, s := range p.cycle.stmts {
+		for l, ok := s.(*ast.LabeledStmt); ok; l, ok = s.(*ast.LabeledStmt) {
+			s = l.Stmt
+		}
+		if test, ok := s.(*ast.IfStmt); ok && len(test.Body.List) > 0 {
+			switch last := test.Body.List[len(test.Body.List)-1]; {
+			case last == p.jump:
+				p.endsWhen(test.Cond, false)
+			case p.exits(last) && !p.jumps(test.Body):
+				p.endsWhen(test.Cond, true)
+			}
+		}
+		if p.jumps(s) {
+			return
+		}
+	}
+}
+
+// exits reports whether s, which is in no inner loop, switch or select, leaves the loop.
+func (p *progress) exits(s ast.Stmt) bool {
+	switch s := s.(type) {
 	case *ast.ReturnStmt:
 		return true
-	case *ast.CallExpr:
-		f, _ := p.callee(n.Fun)
-		return p.builtin(n) == "panic" || inPackage(f, "testing") && endsTest[f.Name()]
+	case *ast.ExprStmt:
+		call, ok := s.X.(*ast.CallExpr)
+		return ok && p.neverReturns(call)
 	case *ast.BranchStmt:
-		if n.Label != nil {
-			label := p.Info.Uses[n.Label]
-			if label == nil || n.End() == p.to && n.Tok == token.GOTO {
-				return true // the goto that makes the loop
-			}
-			return label.Pos() < p.from || label.Pos() >= p.to
+		if s.Label == nil {
+			return s.Tok == token.BREAK
 		}
-		for _, outer := range stack {
-			switch outer.(type) {
-			case *ast.ForStmt, *ast.RangeStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt, *ast.SelectStmt:
-				return false
-			}
+		if s.Label.Name == p.cycle.label {
+			return s.Tok == token.BREAK
 		}
-		return n.Tok == token.BREAK
+		label := p.Info.Uses[s.Label]
+		return label != nil && !p.contains(label.Pos())
 	}
 	return false
 }
 
-var endsTest = map[string]bool{"Fatal": true, "Fatalf": true, "FailNow": true, "Skip": true, "Skipf": true, "SkipNow": true}
+// jumps reports whether s can skip the rest of a turn, and yet stay in the loop.
+func (p *progress) jumps(s ast.Stmt) bool {
+	probe := *p
+	probe.stalls, probe.nearing = false, nil
+	probe.stepped(s, false)
+	return probe.stalls
+}
+
+// endsWhen notes the variables whose steps will give cond the value at which the loop ends.
+func (p *progress) endsWhen(cond ast.Expr, value bool) {
+	switch e := ast.Unparen(cond).(type) {
+	case *ast.UnaryExpr:
+		if e.Op == token.NOT {
+			p.endsWhen(e.X, !value)
+		}
+	case *ast.BinaryExpr:
+		if e.Op == token.LOR && value || e.Op == token.LAND && !value {
+			p.endsWhen(e.X, value)
+			p.endsWhen(e.Y, value)
+			return
+		}
+		var moving []*types.Var
+		d := p.drift(e.X, &moving) | p.drift(e.Y, &moving).reversed()
+		if !value {
+			d = d.reversed()
+		}
+		switch {
+		case d == up && (e.Op == token.GTR || e.Op == token.GEQ),
+			d == down && (e.Op == token.LSS || e.Op == token.LEQ),
+			d != erratic && (e.Op == token.EQL && value || e.Op == token.NEQ && !value):
+			for _, v := range moving {
+				p.nearing[v] = true
+			}
+		}
+	}
+}
+
+// drift returns how e changes from turn to turn, and adds the variables that
+// move it to a list. What the loop does not compute is taken to stand still.
+func (p *progress) drift(e ast.Expr, moving *[]*types.Var) direction {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Ident:
+		v := p.variable(e)
+		if p.moves[v] != still {
+			*moving = append(*moving, v)
+		}
+		return p.moves[v]
+	case *ast.BinaryExpr:
+		switch e.Op {
+		case token.ADD, token.MUL, token.SHL:
+			return p.drift(e.X, moving) | p.drift(e.Y, moving)
+		case token.SUB, token.QUO, token.SHR:
+			return p.drift(e.X, moving) | p.drift(e.Y, moving).reversed()
+		}
+	case *ast.CallExpr:
+		if len(e.Args) == 1 && (p.builtin(e) == "len" || p.Info.Types[e.Fun].IsType()) {
+			return p.drift(e.Args[0], moving)
+		}
+	}
+	for n := range ast.Preorder(e) {
+		if id, ok := n.(*ast.Ident); ok && p.moves[p.variable(id)] != still {
+			return erratic
+		}
+	}
+	return still
+}
+
+func (p *progress) run(stmts []ast.Stmt, stepped bool) bool {
+	for _, s := range stmts {
+		stepped = p.stepped(s, stepped)
+	}
+	return stepped
+}
+
+// stepped reports whether a turn that gets past s has taken a step towards the
+// loop's end, given whether it had before s.
+func (p *progress) stepped(s ast.Stmt, before bool) bool {
+	if before {
+		return true
+	}
+	switch s := s.(type) {
+	case *ast.BlockStmt:
+		return p.run(s.List, false)
+	case *ast.LabeledStmt:
+		return p.stepped(s.Stmt, false)
+	case *ast.IfStmt:
+		init := p.stepped(s.Init, false)
+		then, otherwise := p.stepped(s.Body, init), p.stepped(s.Else, init)
+		return then && otherwise
+	case *ast.SwitchStmt:
+		return p.stepped(s.Init, false) || p.inEveryClause(s.Body)
+	case *ast.TypeSwitchStmt:
+		return p.stepped(s.Init, false) || p.inEveryClause(s.Body)
+	case *ast.SelectStmt:
+		return p.inEveryClause(s.Body)
+	case *ast.ForStmt:
+		p.innerLoop(s.Body)
+	case *ast.RangeStmt:
+		p.innerLoop(s.Body)
+	case *ast.BranchStmt:
+		p.branch(s)
+		return true // nothing gets past it
+	}
+	return p.exits(s) || p.nearing[p.steps[s].variable]
+}
+
+func (p *progress) inEveryClause(body *ast.BlockStmt) bool {
+	skips, all, oneRuns := p.skips, true, false
+	for _, clause := range body.List {
+		switch c := clause.(type) {
+		case *ast.CaseClause:
+			all, oneRuns = p.run(c.Body, false) && all, oneRuns || c.List == nil
+		case *ast.CommClause:
+			all, oneRuns = p.run(c.Body, false) && all, true
+		}
+	}
+	return all && oneRuns && p.skips == skips
+}
+
+// innerLoop looks for ways from the body of an inner loop to the next turn of this one.
+func (p *progress) innerLoop(body *ast.BlockStmt) {
+	p.depth++
+	p.stepped(body, false)
+	p.depth--
+}
+
+// branch records a jump that can be reached without a step.
+func (p *progress) branch(s *ast.BranchStmt) {
+	switch {
+	case s.Label != nil && p.exits(s):
+	case s.Tok == token.GOTO, s.Tok == token.CONTINUE && (s.Label == nil && p.depth == 0 || s.Label != nil && s.Label.Name == p.cycle.label):
+		p.stalls = true
+	default:
+		p.skips++
+	}
+}

@@ -30,6 +30,7 @@ const (
 	FoxReceive     = foxOpReceive
 	FoxClose       = foxOpClose
 	FoxLen         = foxOpLen
+	FoxMapLen      = foxOpLen
 	FoxGroupAdd    = foxOpGroupAdd
 	FoxGroupGo     = foxOpGroupGo
 	FoxGroupWait   = foxOpGroupWait
@@ -64,6 +65,14 @@ func FoxYield(op uint8, site uint32, text string) int {
 		foxAnnounce(op, site, text, nil, nil)
 	}
 	return 0
+}
+
+// FoxTurn returns the operation for a turn of a loop that has a counter.
+func FoxTurn(advances bool) uint8 {
+	if advances {
+		return foxOpCount
+	}
+	return foxOpLoop
 }
 
 // FoxThen returns v. Its second argument is a yield, which thus comes after
