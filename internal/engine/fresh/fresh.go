@@ -33,6 +33,7 @@ type build struct {
 	platform string
 	tags     string
 	race     bool
+	settings []debug.BuildSetting
 }
 
 func thisBuild() build {
@@ -45,6 +46,7 @@ func thisBuild() build {
 		}
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
+		b.settings = info.Settings
 		for _, s := range info.Settings {
 			switch s.Key {
 			case "-tags":

@@ -10,6 +10,8 @@ import (
 // command that writes it also supplies the code that reads it, so its encoding
 // needs no version.
 type Manifest struct {
+	Package  string   // the import path of the package under test
+	Build    []string // the go command's flags that build it without foxgo, but for -tags and -race
 	Platform string   // GOOS/GOARCH
 	Flags    []string // the --deps and --exclude flags that give this binary its yields
 	Dir      string   // where the command was run
