@@ -35,7 +35,7 @@ func (j *job) readEnv(ctx context.Context) error {
 	switch {
 	case j.env.GOMOD == "" && j.env.GOWORK == "":
 		return errors.New("modules are turned off; unset GO111MODULE")
-	case j.env.GOMOD == os.DevNull && j.env.GOWORK == "":
+	case j.env.GOMOD == os.DevNull && j.env.GOWORK == "" && !j.onlyStandard():
 		return fmt.Errorf("no go.mod in %s or above it; run foxgo inside a module, or make one with: go mod init", j.Dir)
 	case j.inModCache(j.Dir):
 		return fmt.Errorf("%s is in the module cache, where the go command allows no overlay; "+

@@ -18,7 +18,8 @@ type Options struct {
 	Dir      string   // where the go command runs; by default the current directory
 	Patterns []string // the packages to be tested; by default "."
 
-	// Deps are patterns of packages outside the main modules that get yields too.
+	// Deps are patterns of packages outside the main modules that get yields
+	// too. "all" is all but the standard library, and "std" is that.
 	Deps []string
 	// Exclude are patterns of packages, or of files if they end in ".go", that get none.
 	Exclude []string
@@ -60,12 +61,13 @@ type job struct {
 
 	replace map[string]string // the overlay so far
 	links   map[string]link   // by the directory in the module cache
+	hooked  map[string]bool   // the toolchain's files that foxgo changes, by their real paths
 }
 
 // Make instruments packages and their tests. If they do not compile, the error
 // holds the compiler's messages.
 func Make(ctx context.Context, opts Options) (*Overlay, error) {
-	j := &job{Options: opts, replace: map[string]string{}, links: map[string]link{}}
+	j := &job{Options: opts, replace: map[string]string{}, links: map[string]link{}, hooked: map[string]bool{}}
 	if err := j.prepare(ctx); err != nil {
 		return nil, err
 	}

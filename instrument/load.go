@@ -23,6 +23,7 @@ type graph struct {
 	variants map[string][]*node // by directory
 	deps     []*pattern
 	exclude  []*pattern
+	hooked   map[string]bool // as in job
 }
 
 // A node is a package as it is compiled. One directory may give several: the
@@ -32,9 +33,7 @@ type node struct {
 	*packages.Package
 	imports []*node // in order of import path
 
-	chosen bool     // the user wants it to have yields
-	whole  bool     // all its files get yields
-	own    []string // the files that are rewritten with this node's types
+	choice
 
 	checking
 }
@@ -43,10 +42,12 @@ type node struct {
 type test struct {
 	path   string
 	host   *node   // the package that takes the manifest
-	linked []*node // the packages in the binary that are outside the standard library
+	linked []*node // the packages in the binary
 }
 
 func (n *node) standard() bool { return n.Module == nil }
+
+func (n *node) main() bool { return !n.standard() && n.Module.Main }
 
 // path returns the import path by which the user knows the node's directory.
 func (n *node) path() string {
@@ -96,9 +97,8 @@ func (j *job) load(ctx context.Context) (*graph, error) {
 		return nil, err
 	}
 	for _, p := range g.deps {
-		if !slices.ContainsFunc(g.nodes, func(n *node) bool { return !n.standard() && p.matchesPackage(n.path()) }) {
-			return nil, fmt.Errorf("--deps %s matches no package that these tests import, outside the standard library; "+
-				"list them with: go list -deps -test %s", p.given, strings.Join(j.Patterns, " "))
+		if err := j.checkDep(g, p); err != nil {
+			return nil, err
 		}
 	}
 	for _, p := range g.exclude {
@@ -106,9 +106,9 @@ func (j *job) load(ctx context.Context) (*graph, error) {
 			j.warn("--exclude %s matches nothing that these tests import", p.given)
 		}
 	}
-	g.choose()
+	j.choose(g)
 	j.warnOfHiddenTests(g)
-	return g, nil
+	return g, j.checkNamed(ctx, g)
 }
 
 // list asks the go command for the packages, without their syntax or types.
@@ -170,15 +170,12 @@ func newGraph(roots []*packages.Package) (*graph, error) {
 		if path, ok := strings.CutSuffix(p.ID, ".test"); ok && tested[path] != nil {
 			// A file added to the external tests, where there are any, rebuilds least.
 			host := slices.MaxFunc(tested[path], func(a, b *node) int { return len(a.PkgPath) - len(b.PkgPath) })
-			g.tests = append(g.tests, &test{path, host, closure((*node).standard, nodes[p].imports...)})
+			g.tests = append(g.tests, &test{path, host, closure(nil, nodes[p].imports...)})
 			delete(nodes, p)
 			continue
 		}
-		switch {
-		case p.PkgPath == "command-line-arguments":
+		if p.PkgPath == "command-line-arguments" {
 			return nil, errors.New("foxgo takes packages, not files; name the directory, and choose tests with -run")
-		case nodes[p].standard() && p.ForTest == "":
-			return nil, fmt.Errorf("%s is in the standard library, which gets no yields; name packages of your module or of its dependencies", p.PkgPath)
 		}
 		g.named[nodes[p].path()] = true
 	}
@@ -193,42 +190,6 @@ func newGraph(roots []*packages.Package) (*graph, error) {
 		}
 	}
 	return g, nil
-}
-
-// choose decides which files get yields, and with which node's types. A file
-// goes to the plain package if it can, so that it reads the same in every binary.
-func (g *graph) choose() {
-	taken := map[string]bool{}
-	for _, n := range g.nodes {
-		n.chosen = !n.standard() && (n.Module.Main || g.named[n.path()] || g.isDep(n))
-		n.whole = n.chosen
-		for _, file := range n.GoFiles {
-			if !g.yields(n, file) {
-				n.whole = false
-			} else if !taken[file] {
-				taken[file] = true
-				n.own = append(n.own, file)
-			}
-		}
-	}
-}
-
-func (g *graph) isDep(n *node) bool {
-	return slices.ContainsFunc(g.deps, func(p *pattern) bool { return p.matchesPackage(n.path()) })
-}
-
-// yields reports whether a file in n's directory is to have yields.
-func (g *graph) yields(n *node, file string) bool {
-	return n.chosen && (isTestFile(file) || !isLibrary(n.path())) &&
-		!slices.ContainsFunc(g.exclude, func(p *pattern) bool {
-			return p.matchesPackage(n.path()) || p.matchesFile(n.path(), filepath.Base(file))
-		})
-}
-
-// touches reports whether p matches n or one of its files.
-func (p *pattern) touches(n *node) bool {
-	return !n.standard() && (p.matchesPackage(n.path()) ||
-		slices.ContainsFunc(n.GoFiles, func(file string) bool { return p.matchesFile(n.path(), filepath.Base(file)) }))
 }
 
 // warnOfHiddenTests explains a run with nothing to test, when build constraints are why.

@@ -9,6 +9,7 @@ import (
 	"go/token"
 	"io"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -37,16 +38,18 @@ func init() { foxgo_manifest.%s }
 // addManifests gives each test binary what package fresh needs to check it.
 func (j *job) addManifests(g *graph) error {
 	surveys := map[surveyKey]*survey{}
-	settings := j.settingsFiles(g)
+	watched := j.settingsFiles(g)
 	for _, t := range g.tests {
 		m := &fresh.Manifest{
+			Package:  t.path,
+			Build:    goflag.List(j.listFlags()).Without("tags", "race"),
 			Platform: j.env.GOOS + "/" + j.env.GOARCH,
 			Flags:    g.flagsOf(t),
 			Dir:      j.Dir,
 			Args:     j.args(),
 			Tags:     j.flags().Value("tags"),
 			Race:     j.flags().Bool("race"),
-			Files:    settings,
+			Files:    watched,
 		}
 		conditions := map[string]bool{}
 		seen := map[string]bool{}
@@ -65,7 +68,11 @@ func (j *job) addManifests(g *graph) error {
 			maps.Copy(conditions, surveys[key].conditions)
 		}
 
-		files := map[string]string{manifestFile: fmt.Sprintf(generated, "", t.host.Name, fmt.Sprintf("FoxManifest = %q", m.Encode()))}
+		settings := fmt.Sprintf("FoxManifest = %q", m.Encode())
+		if table := j.codeTable(g, t); table != nil {
+			settings += "; foxgo_manifest.FoxCodes = []foxgo_manifest.FoxCode{" + strings.Join(table, ", ") + "}"
+		}
+		files := map[string]string{manifestFile: fmt.Sprintf(generated, "", t.host.Name, settings)}
 		if len(conditions) > 0 {
 			line := "//go:build " + strings.Join(slices.Sorted(maps.Keys(conditions)), " || ") + "\n\n"
 			files[otherBuildFile] = fmt.Sprintf(generated, line, t.host.Name, "FoxOtherBuild = true")
@@ -106,7 +113,7 @@ func (g *graph) flagsOf(t *test) []string {
 		}
 	}
 	for _, n := range t.linked {
-		if n.chosen && !n.Module.Main && !g.isDep(n) && n.path() != t.path {
+		if n.chosen && !n.main() && !n.foundation() && !g.isDep(n) && n.path() != t.path {
 			deps = append(deps, n.path()) // it was named beside t
 		}
 	}
@@ -127,7 +134,10 @@ func listFlag(name string, items []string) []string {
 
 // settingsFiles returns the files besides source on which the overlay depends.
 func (j *job) settingsFiles(g *graph) []fresh.File {
-	paths := []string{j.buildList()}
+	var paths []string
+	if path := j.buildList(); path != os.DevNull {
+		paths = append(paths, path)
+	}
 	for _, m := range g.mains {
 		paths = append(paths, j.abs(m.GoMod))
 	}
@@ -174,7 +184,7 @@ func (j *job) survey(g *graph, n *node, tests bool) *survey {
 			}
 		}
 	}
-	if j.inModCache(n.Dir) {
+	if n.standard() || j.inModCache(n.Dir) {
 		return s
 	}
 	s.dir = &fresh.Dir{Path: n.Dir, Tests: tests}

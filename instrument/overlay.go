@@ -1,10 +1,13 @@
 package instrument
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/rogpeppe/go-internal/diff"
 
@@ -16,10 +19,19 @@ import (
 // addToolchain overlays the hooks and the engine on GOROOT.
 func (j *job) addToolchain() error {
 	root := j.env.GOROOT
-	key := cache.NewHash("toolchain", j.program, root, j.env.GOVERSION).Key()
+	hash := cache.NewHash("toolchain", j.program, root, j.env.GOVERSION)
+	for _, path := range slices.Sorted(maps.Keys(j.source.overlay)) {
+		if within(root, path) {
+			hash.Add(path, string(j.source.read(path).key))
+		}
+	}
+	key := hash.Key()
 	entry, ok := j.cache.Get(key)
 	if !ok {
-		files, err := toolchain.Files(root, j.env.GOVERSION)
+		files, err := toolchain.Files(root, j.env.GOVERSION, func(path string) ([]byte, error) {
+			f := j.source.read(path)
+			return f.data, f.err
+		})
 		if err != nil {
 			return err
 		}
@@ -35,11 +47,8 @@ func (j *job) addToolchain() error {
 		j.result.GOROOT = root
 	}
 	for name := range entry.Sizes {
-		path := filepath.Join(root, filepath.FromSlash(name))
-		if _, taken := j.replace[path]; taken {
-			return fmt.Errorf("the -overlay replaces %s, which foxgo must change too; take it out", path)
-		}
-		j.replace[path] = entry.Path(name)
+		j.replace[filepath.Join(root, name)] = entry.Path(name)
+		j.hooked[filepath.Join(j.env.GOROOT, name)] = true
 	}
 	return nil
 }
@@ -47,12 +56,15 @@ func (j *job) addToolchain() error {
 // addPackages overlays the rewritten files.
 func (j *job) addPackages(g *graph) error {
 	for _, n := range g.nodes {
-		if len(n.own) == 0 {
+		if len(n.own) == 0 && len(n.facts.Renamed) == 0 {
 			continue
 		}
 		dirs, err := j.places(n)
 		if err != nil {
 			return err
+		}
+		for _, name := range n.facts.Renamed {
+			j.add(dirs, name, n.entry.Path(name))
 		}
 		for _, path := range n.own {
 			name := filepath.Base(path)
@@ -76,6 +88,9 @@ func (j *job) add(dirs []string, name, content string) {
 
 // places returns the names under which the go command may find n's directory.
 func (j *job) places(n *node) ([]string, error) {
+	if n.standard() {
+		return []string{filepath.Join(cmp.Or(j.result.GOROOT, j.env.GOROOT), "src", n.path())}, nil
+	}
 	if j.inModCache(n.Dir) {
 		dir, err := j.linked(n)
 		return []string{dir}, err

@@ -6,6 +6,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
@@ -53,7 +54,7 @@ func importPath(dir string, modules []*packages.Module) string {
 
 // packageRegexp follows "go help packages": "..." is any text, and "x/..." also matches x.
 func packageRegexp(text string) *regexp.Regexp {
-	if text == "all" {
+	if text == "all" || text == "std" {
 		text = "..."
 	}
 	text, below := strings.CutSuffix(text, "/...")
@@ -62,6 +63,28 @@ func packageRegexp(text string) *regexp.Regexp {
 		expr += "(/.*)?"
 	}
 	return regexp.MustCompile("^" + expr + "$")
+}
+
+// reaches reports whether p is meant for n at all. "all", ".../mocks" and
+// "server.go" are not for the standard library.
+func (p *pattern) reaches(n *node) bool {
+	if !n.standard() {
+		return p.text != "std"
+	}
+	return p.text != "all" && !strings.HasPrefix(p.text, "...") && (!p.files || strings.Contains(p.text, "/"))
+}
+
+// names reports whether p matches the package n.
+func (p *pattern) names(n *node) bool { return p.reaches(n) && p.matchesPackage(n.path()) }
+
+// covers reports whether p matches n or the given file of it.
+func (p *pattern) covers(n *node, file string) bool {
+	return p.names(n) || p.reaches(n) && p.matchesFile(n.path(), filepath.Base(file))
+}
+
+// touches reports whether p matches n or one of its files.
+func (p *pattern) touches(n *node) bool {
+	return p.names(n) || p.files && slices.ContainsFunc(n.GoFiles, func(file string) bool { return p.covers(n, file) })
 }
 
 func (p *pattern) matchesPackage(pkgPath string) bool { return p.re.MatchString(pkgPath) }

@@ -29,13 +29,17 @@ type facts struct {
 	// Yieldless names the functions that lack yields although their files have
 	// them. A method that only shares such a name costs its callers a spare yield.
 	Yieldless []string
+	// Renamed names the library files that the entry holds, with their calls of
+	// sync/atomic's functions renamed.
+	Renamed []string
+	Atomic  []atomicPart
 }
 
-// rewriteAll gives a cache entry to each node with files to rewrite, and to all
+// rewriteAll gives a cache entry to each node that the user has chosen, and to all
 // that those import.
 func (j *job) rewriteAll(ctx context.Context, g *graph) error {
 	defer debug.SetGCPercent(debug.SetGCPercent(400)) // most of what is allocated here stays in use
-	nodes := closure(nil, slices.DeleteFunc(slices.Clone(g.nodes), func(n *node) bool { return len(n.own) == 0 })...)
+	nodes := closure(nil, slices.DeleteFunc(slices.Clone(g.nodes), func(n *node) bool { return !n.chosen })...)
 	var (
 		fset     = token.NewFileSet()
 		cores    = make(chan struct{}, runtime.GOMAXPROCS(0))
@@ -115,6 +119,8 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 		return err
 	}
 
+	j.prepareLibrary(n, files)
+
 	surface := cache.NewHash(n.PkgPath, strconv.FormatBool(n.whole), strconv.FormatBool(n.facts.Cgo)).Add(c.yieldless...)
 	if data := export(n, c.types); data != nil {
 		files[exportFile] = data
@@ -146,7 +152,7 @@ func (j *job) key(n *node) cache.Key {
 			h.Add(string(j.source.read(path).key))
 		}
 	}
-	h.Add("own").Add(n.own...)
+	h.Add("own").Add(n.own...).Add("library", strconv.Itoa(len(n.library)), "excluded").Add(n.excluded...)
 	for _, dep := range n.imports {
 		h.Add(string(dep.facts.Surface))
 	}
@@ -160,7 +166,7 @@ func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string
 		return files, nil
 	}
 	whole := map[string]*node{}
-	for _, dep := range closure((*node).standard, n) {
+	for _, dep := range closure(nil, n) {
 		if dep.whole {
 			whole[dep.PkgPath] = dep
 		}
@@ -180,11 +186,24 @@ func (j *job) rewriteFiles(fset *token.FileSet, n *node, c *checked) (map[string
 			return nil, err
 		}
 		files[filepath.Base(path)] = out.Src
+		n.facts.addAtomic(path, rewrite.AtomicLines(fset, c.syntax[path]))
 		for _, note := range out.Notes {
 			n.facts.Notes = append(n.facts.Notes, note.Pos.String()+": "+note.Text)
 		}
 	}
 	return files, nil
+}
+
+// prepareLibrary adds to files those of n's library files that have to change.
+func (j *job) prepareLibrary(n *node, files map[string][]byte) {
+	for _, path := range n.library {
+		renamed, atomic := rewrite.Library(j.source.read(path).data)
+		n.facts.addAtomic(path, atomic)
+		if name := filepath.Base(path); renamed != nil {
+			files[name] = renamed
+			n.facts.Renamed = append(n.facts.Renamed, name)
+		}
+	}
 }
 
 // rewriteFile names the file, and a way round it, if the rewriter has a fault.

@@ -98,7 +98,7 @@ func (r *rewriter) builtinOperation(op *operation, name string, e *ast.CallExpr,
 	case "len":
 		switch core(t).(type) {
 		case *types.Map:
-			touch("Read", 0, byObject)
+			touch("MapLen", 0, byObject)
 		case *types.Chan:
 			touch("Len", 0, byObject)
 		case nil:

@@ -111,7 +111,7 @@ func (r *rewriter) pure(e *ast.CallExpr) bool {
 		return false
 	}
 	switch recv, path := f.Signature().Recv(), f.Pkg().Path(); {
-	case strings.Contains(path, "."): // not in the standard library
+	case strings.Contains(path, "."), r.Instrumented(path): // not in the standard library, or given yields
 		return false
 	case slices.Contains(harmless, f.FullName()):
 		return true

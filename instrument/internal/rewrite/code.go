@@ -97,6 +97,9 @@ func (r *rewriter) textOf(n ast.Node) string { return r.text(n.Pos(), n.End()) }
 // site returns the site of a yield. It does not depend on positions, so it
 // survives edits elsewhere in the file.
 func (r *rewriter) site(op, text string) *code {
+	if op == "MapLen" {
+		op = "Read" // as saved findings have it
+	}
 	h := fnv.New32a()
 	for _, s := range [...]string{r.Pkg.Path(), r.declaration, op, text} {
 		h.Write([]byte(s))

@@ -21,7 +21,7 @@ func register(table []fileEdits) { edits = append(edits, table...) }
 
 // An edit changes one declaration: a function, "Type.method", or a struct type.
 type edit struct {
-	decl string
+	decl string // "" for a line of the file
 	code string
 	// targets are the ways in which the supported releases spell the statement
 	// or expression to replace. With none, code goes first in the function, or
@@ -38,6 +38,9 @@ func field(typ, code string) edit { return edit{decl: typ, code: code} }
 // change replaces the one statement or expression in a function that is spelt
 // as one of the targets. A $ in code stands for it.
 func change(function, code string, targets ...string) edit { return edit{function, code, targets} }
+
+// text replaces the one line of the file that is old.
+func text(old, code string) edit { return edit{code: code, targets: []string{old}} }
 
 // A splice replaces the bytes from start to end.
 type splice struct {
@@ -56,6 +59,14 @@ func apply(src []byte, edits []edit) ([]byte, error) {
 	offset := fset.File(file.Pos()).Offset
 	var splices []splice
 	for _, e := range edits {
+		if e.decl == "" {
+			s, err := e.line(src)
+			if err != nil {
+				return nil, err
+			}
+			splices = append(splices, s)
+			continue
+		}
 		switch body := bodies[e.decl].(type) {
 		case *ast.FieldList:
 			splices = append(splices, splice{offset(body.Closing), offset(body.Closing), e.code + "; "})
@@ -78,6 +89,21 @@ func apply(src []byte, edits []edit) ([]byte, error) {
 		done = s.end
 	}
 	return append(out, src[done:]...), nil
+}
+
+func (e edit) line(src []byte) (splice, error) {
+	var found []splice
+	start := 0
+	for line := range strings.Lines(string(src)) {
+		if strings.TrimRight(line, "\r\n") == e.targets[0] {
+			found = append(found, splice{start, start + len(e.targets[0]), e.code})
+		}
+		start += len(line)
+	}
+	if len(found) != 1 {
+		return splice{}, fmt.Errorf("it has the line %q %d times instead of once", e.targets[0], len(found))
+	}
+	return found[0], nil
 }
 
 func (e edit) place(body *ast.BlockStmt, src []byte, offset func(token.Pos) int) (splice, error) {
