@@ -45,6 +45,8 @@ type Overlay struct {
 	// Warnings are for the user to see. Notes, of constructs that kept only
 	// their statement's yield, are for one who asks.
 	Warnings, Notes []string
+
+	rewritten []rewrittenFile
 }
 
 // A job is one call of Make.
@@ -83,6 +85,11 @@ func Make(ctx context.Context, opts Options) (*Overlay, error) {
 	}
 	if err := j.addPackages(g); err != nil {
 		return nil, err
+	}
+	if j.Diff != nil {
+		if err := j.result.writeDiff(j.Diff); err != nil {
+			return nil, err
+		}
 	}
 	if err := j.addManifests(g); err != nil {
 		return nil, err

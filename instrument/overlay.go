@@ -5,11 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
-
-	"github.com/rogpeppe/go-internal/diff"
 
 	"github.com/foxgo/foxgo/instrument/internal/cache"
 	"github.com/foxgo/foxgo/instrument/internal/toolchain"
@@ -69,11 +66,7 @@ func (j *job) addPackages(g *graph) error {
 		for _, path := range n.own {
 			name := filepath.Base(path)
 			j.add(dirs, name, n.entry.Path(name))
-			if j.Diff != nil {
-				if err := j.writeDiff(path, n.entry.Path(name)); err != nil {
-					return err
-				}
-			}
+			j.result.rewritten = append(j.result.rewritten, rewrittenFile{j.shortName(path), j.source.read(path).data, n.entry.Path(name)})
 		}
 		j.result.Notes = append(j.result.Notes, n.facts.Notes...)
 	}
@@ -105,19 +98,6 @@ func (j *job) spellings(dir string) []string {
 		return []string{dir, resolved}
 	}
 	return []string{dir}
-}
-
-func (j *job) writeDiff(path, rewritten string) error {
-	after, err := os.ReadFile(rewritten)
-	if err != nil {
-		return err
-	}
-	name := path
-	if within(j.Dir, path) {
-		name, _ = filepath.Rel(j.Dir, path)
-	}
-	_, err = j.Diff.Write(diff.Diff(name, j.source.read(path).data, name+" (instrumented)", after))
-	return err
 }
 
 // write stores the overlay itself.
