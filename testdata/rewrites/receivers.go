@@ -1,4 +1,5 @@
-// Rule 4: a yield between computing a method's receiver and calling the method.
+// Rule 4: a yield between computing a receiver and calling its method, unless
+// that has yields of its own.
 package p
 
 import "sync"

@@ -1,4 +1,4 @@
-// Rule 1: a yield before each statement, and in each turn of a loop.
+// Rule 1: a yield in each turn of a loop, and none in work that is private.
 package p
 
 var ready bool
@@ -55,4 +55,22 @@ func ranges(s []int, m map[int]int, c chan int, f func(func(int) bool)) (sum int
 		sum += v
 	}
 	return
+}
+
+func depth(n int) int {
+	if n == 0 {
+		return 0
+	}
+	below := depth(n - 1)
+	return below + depth(0)
+}
+
+func stalls(n, by int, c chan int) {
+	for got := 0; got < n; {
+		if len(c) > 0 {
+			got++
+		}
+	}
+	for i := 0; i < n; i += by {
+	}
 }

@@ -6,6 +6,27 @@ import (
 	"go/types"
 )
 
+// A yield has to come after the operands of its operation, and the statement has
+// to stay on its line. So announce takes the first of these places that will do.
+// With the sites and the runtime's name left out, and f a function with yields:
+//
+// Before the statement, if no operand yields or calls, and the subject can be
+// evaluated twice:
+//
+//	p.n = 1         FoxAt(Write, &p.n); p.n = 1
+//
+// Around the subject, if no operand to its right yields or calls:
+//
+//	s[f()] = 1      *FoxAt(Write, &s[f()]) = 1
+//
+// After the last operand that does, with the subject evaluated again:
+//
+//	p.n = f()       p.n = FoxThen(f(), FoxAt(Write, &p.n))
+//
+// Or there, with the subject remembered, if it cannot be evaluated twice:
+//
+//	ch() <- f()     FoxKeepOn(&ref, ch()) <- FoxThen(f(), ref.Yield(Send))
+
 // A value is a rewritten expression.
 type value struct {
 	*code
@@ -71,7 +92,7 @@ func (r *rewriter) newOperation(name string, n ast.Node, subject *value, kind ki
 
 // yield returns a yield that has no subject.
 func (r *rewriter) yield(name, text string) *code {
-	r.changed = true
+	r.inFormat1 = true
 	if name == "Step" {
 		return format("@.FoxStep($)", r.site(name, text))
 	}

@@ -3,6 +3,7 @@ package rewrite
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 )
 
 func (r *rewriter) call(e *ast.CallExpr) *value {
@@ -16,8 +17,10 @@ func (r *rewriter) call(e *ast.CallExpr) *value {
 	return r.early(e, e.Rparen, func() *value {
 		op, operands := r.prepare(e)
 		yields := op.name == "Step"
-		if yields && !afterReceiver(e, operands) {
+		if yields {
+			r.willCall()
 			op.name = ""
+			r.inFormat1 = r.inFormat1 || afterReceiver(e, operands)
 		}
 		r.perform(op, operands...)
 		v := impure(r.join(e, operands...))
@@ -29,18 +32,11 @@ func (r *rewriter) call(e *ast.CallExpr) *value {
 	})
 }
 
-// afterReceiver reports whether a call needs a yield between computing its
-// receiver and calling the method, and has a place for one.
+// afterReceiver reports whether a call's receiver yields or calls something, and
+// no operand has several results.
 func afterReceiver(e *ast.CallExpr, operands []*value) bool {
-	if operands[0].to == e.Fun.End() || operands[0].last == nil {
-		return false
-	}
-	for _, v := range operands {
-		if v.last != nil && v.last.results != 1 {
-			return false
-		}
-	}
-	return true
+	return operands[0].to != e.Fun.End() && operands[0].last != nil &&
+		!slices.ContainsFunc(operands, func(v *value) bool { return v.last != nil && v.last.results != 1 })
 }
 
 // prepare rewrites the operands of a call, and returns its operation. That is

@@ -123,6 +123,12 @@ type printer struct {
 	out      []byte
 	next     token.Pos         // where the source last printed ended
 	ordinals map[uint32]uint32 // how often each site has been printed
+
+	// topBit keeps a site above the runtime's own, also when that flips the lowest
+	// to get the site of an update's write. It is bit 31, or else bit 30 for the
+	// yields that schedules of format 1 do not count: those in a file all of whose
+	// yields are inside expressions and have a subject, as in one of getters.
+	topBit uint32
 }
 
 func (p *printer) print(c *code) {
@@ -143,9 +149,7 @@ func (p *printer) print(c *code) {
 	case c.literal != "":
 		p.out = append(p.out, c.literal...)
 	case c.site != 0:
-		// The top bit keeps a site nonzero, also when the runtime flips the
-		// lowest to get the site of an update's write.
-		site := (c.site + p.ordinals[c.site]*0x9e3779b2) | 1<<31
+		site := (c.site+p.ordinals[c.site]*0x9e3779b2)&^(1<<31) | p.topBit
 		p.ordinals[c.site]++
 		p.out = strconv.AppendUint(append(p.out, "0x"...), uint64(site), 16)
 	case c.from == c.to && c.from.IsValid():

@@ -12,6 +12,9 @@ type function struct {
 	results bool    // a named result is shared
 	loops   []*loop // the enclosing loops, innermost last
 	labels  map[string][]ast.Stmt
+
+	yielded   bool // every way to the current statement passes a yield
+	wantsStep bool // that statement needs one before it
 }
 
 func (r *rewriter) funcLit(lit *ast.FuncLit) *code {

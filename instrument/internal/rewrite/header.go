@@ -60,7 +60,14 @@ func (r *rewriter) print(parts []*code) ([]byte, error) {
 		out:      make([]byte, 0, 3*len(r.Src)),
 		ordinals: map[uint32]uint32{},
 	}
+	p.topBit = 1 << 30
+	if r.inFormat1 {
+		p.topBit = 1 << 31
+	}
 	p.print(span(start, token.Pos(r.file.Base()+len(r.Src)), append(header, parts...)...))
+	if len(p.ordinals) == 0 { // no yield, and so no use for the import
+		return r.Src, nil
+	}
 	return p.out, nil
 }
 

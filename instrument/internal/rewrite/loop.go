@@ -125,11 +125,11 @@ func (r *rewriter) turn(c cycle, text string) *code {
 	if advances && len(strides) == 0 {
 		return r.yield("Count", text)
 	}
+	r.inFormat1 = true
 	condition := "0 != 0" // the name false may be hidden
 	if advances {
 		condition = strings.Join(strides, " > 0 && ") + " > 0"
 	}
-	r.changed = true
 	return format("@.FoxYield(@.FoxTurn($), $)", literal(condition), r.label("Count", text))
 }
 
@@ -140,7 +140,10 @@ func (r *rewriter) loopBody(s ast.Stmt, body *ast.BlockStmt, l *loop, turn *code
 		r.fn.refs = nil // no closure may capture one
 	}
 	r.fn.loops = append(r.fn.loops, l)
+	yielded := r.fn.yielded
+	r.fn.yielded = true
 	stmts := r.stmts(body.List)
+	r.fn.yielded = yielded
 	r.fn.loops = r.fn.loops[:len(r.fn.loops)-1]
 	if l.closure {
 		prologue = append(prologue, r.takeRefs()...)

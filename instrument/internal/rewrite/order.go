@@ -12,6 +12,22 @@ package rewrite
 // again, with the early operations up to that effect hoisted into temporaries.
 // Where nothing can come before the statement, as in a loop's condition, late
 // reads stay as they are, and one yield for anything follows the last operand.
+//
+// Take "return v, decode(&v)", with only the yields that concern v spelt out.
+// The first attempt meets the read of v, and would make it
+//
+//	return FoxLoad(&v), decode(&v)
+//
+// which returns the value from before the call. But decode(&v) is an effect to
+// the right of v, so late asks for the limit to be moved to its end. The second
+// attempt hoists the call, which leaves the read free to yield:
+//
+//	{ t := decode(&v); return FoxLoad(&v), t }
+//
+// In "for v < decode(&v)" there is no room for t. The read stays plain, gc does
+// it after the call, and the yield that follows the call stands for it:
+//
+//	for v < FoxThen(decode(&v), FoxYield(Any)) {
 
 import (
 	"go/ast"

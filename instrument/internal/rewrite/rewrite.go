@@ -78,15 +78,15 @@ type rewriter struct {
 	literals  map[*ast.FuncLit]*code
 	callbacks map[*ast.FuncLit]bool // literals passed to code without yields
 	notes     []Note
-	changed   bool
+	inFormat1 bool // format 1 of saved findings counts this file's yields; see printer.topBit
 
 	declaration string     // the name of the top-level declaration, for sites
 	fn          *function  // the innermost function
 	st          *statement // the innermost statement
 }
 
-// File inserts yields into one file. It may be called concurrently. A file with
-// no code is returned as it is.
+// File inserts yields into one file. It may be called concurrently. A file that
+// needs none is returned as it is.
 func File(in Input) (Output, error) {
 	r := &rewriter{
 		Input:     in,
@@ -109,9 +109,6 @@ func File(in Input) (Output, error) {
 	var parts []*code
 	for _, decl := range in.File.Decls {
 		parts = append(parts, r.decl(decl)...)
-	}
-	if !r.changed {
-		return Output{Src: in.Src}, nil
 	}
 	src, err := r.print(parts)
 	return Output{Src: src, Notes: r.notes}, err

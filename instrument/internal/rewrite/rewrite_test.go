@@ -112,6 +112,15 @@ func TestSitesSurviveEditsElsewhere(t *testing.T) {
 	}
 }
 
+func TestAFileOfGettersHasYieldsThatFormat1DoesNotCount(t *testing.T) {
+	const getter = "package p\nvar n int\nfunc get() int { return n }\n"
+	for src, want := range map[string]string{getter: "4567", getter + "func zero() int { return 0 }": "89abcdef"} {
+		if site := sites.FindString(mustRewrite(t, src, "")); site == "" || !strings.Contains(want, site[2:3]) {
+			t.Errorf("the site in %q is %q, want one that begins with one of %s", src, site, want)
+		}
+	}
+}
+
 func TestMisplacedDirectives(t *testing.T) {
 	for src, want := range map[string]string{
 		"//foxgo:atomik\nfunc f() {}":    "p.go:2:1: unknown directive //foxgo:atomik",

@@ -9,10 +9,13 @@ import (
 func (r *rewriter) block(b *ast.BlockStmt) *code { return splice(b, r.stmts(b.List)...) }
 
 func (r *rewriter) stmts(stmts []ast.Stmt) []*code {
+	yielded := r.fn.yielded
+	defer func() { r.fn.yielded = yielded }()
 	parts := make([]*code, len(stmts))
 	for i, s := range stmts {
 		for l, ok := s.(*ast.LabeledStmt); ok; l, ok = l.Stmt.(*ast.LabeledStmt) {
 			r.fn.labels[l.Label.Name] = stmts[i:]
+			r.fn.yielded = yielded // a goto may skip the statements before it
 		}
 		parts[i] = r.listed(s)
 	}
@@ -21,14 +24,27 @@ func (r *rewriter) stmts(stmts []ast.Stmt) []*code {
 
 // listed rewrites a statement before which others can be put.
 func (r *rewriter) listed(s ast.Stmt) *code {
+	outer := r.fn.wantsStep
+	defer func() { r.fn.wantsStep = outer }()
+	r.fn.wantsStep = false
 	c, st := r.stmt(s, anyRoom, "")
 	if st == nil {
 		return c
 	}
-	if !st.announced && st.failed == "" {
+	r.inFormat1 = r.inFormat1 || !st.announced
+	if r.fn.wantsStep {
 		st.before = slices.Insert(st.before, 0, r.yield("Step", r.headline(s)))
 	}
+	r.fn.yielded = r.fn.yielded || r.fn.wantsStep || st.announced
 	return r.finish(s, c, st)
+}
+
+// willCall is told of a call of a function with yields. The caller must have
+// passed one by then, so it may need a Step, which announces nothing. That is how
+// the exhaustive search tells it from code without yields on the stack, and how
+// the watchdog sees life in a recursion that touches nothing shared.
+func (r *rewriter) willCall() {
+	r.fn.wantsStep = r.fn.wantsStep || !r.fn.yielded && !r.st.announced
 }
 
 // finish returns c, which is the statement s, with what must come before it.
@@ -39,7 +55,7 @@ func (r *rewriter) finish(s ast.Stmt, c *code, st *statement) *code {
 	if len(st.before) == 0 {
 		return c
 	}
-	r.changed = true
+	r.inFormat1 = true
 	f := "$; $$"
 	if st.declares && !isDeclaration(s) {
 		f = "{ $; $$ }" // a goto may not jump over a declaration
@@ -197,7 +213,9 @@ func (r *rewriter) deferStmt(s *ast.DeferStmt) *code {
 	v := r.consume(s.Call.Pos(), s.Call.Rparen, func() *value {
 		op, operands := r.prepare(s.Call)
 		switch {
-		case op.name == "" || op.name == "Step":
+		case op.name == "":
+		case op.name == "Step":
+			r.willCall()
 		case op.subject == nil || op.subject.plain && r.st.effect == nil:
 			yield = r.yieldFor(op)
 		default:

@@ -49,7 +49,7 @@ var config = types.Config{Importer: withYield{importer.Default()}}
 
 var (
 	// Each yield of the compiled form has a site. An update has two yields.
-	compiledYield  = regexp.MustCompile(`_fox_*\.FoxStep\(0x|, 0x[89a-f][0-9a-f]{7}, "|\.Next\(0x`)
+	compiledYield  = regexp.MustCompile(`_fox_*\.FoxStep\(0x|, 0x[0-9a-f]{8}, "|\.Next\(0x`)
 	compiledUpdate = regexp.MustCompile(`_fox_*\.Fox(Update|Map)\(`)
 	shownYield     = regexp.MustCompile(`(?m)^\t+(defer )?(fox)*runtime\.Yield\(\)( *//.*)?$`)
 )

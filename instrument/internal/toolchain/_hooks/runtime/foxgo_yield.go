@@ -42,24 +42,22 @@ const (
 	FoxAppend uint8 = 255
 )
 
-// FoxStep is a yield that announces nothing. Its result, like that of
-// FoxYield, is there so that the call can be part of an expression.
+// FoxStep is a yield that announces nothing.
 //
-// It is in every statement, so inlining it would swell the code. The compiler
-// would also place a function's return from a recovered panic inside it, which
-// makes a deferred call of recover itself miscount its frames.
+// Were it inlined, the compiler might place a function's return from a recovered
+// panic inside it, which makes a deferred call of recover itself miscount its frames.
 //
 //go:noinline
-func FoxStep(site uint32) int {
+func FoxStep(site uint32) {
 	if getg().fox.state == foxRunning && !foxAllSteps {
 		foxProgress++
 	} else if foxOn {
 		foxAnnounce(foxOpStep, site, "", nil, nil)
 	}
-	return 0
 }
 
-// FoxYield announces an operation that has no operand.
+// FoxYield announces an operation that has no operand. Its result is there so
+// that the call can be part of an expression.
 func FoxYield(op uint8, site uint32, text string) int {
 	if foxOn {
 		foxAnnounce(op, site, text, nil, nil)
