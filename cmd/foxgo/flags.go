@@ -12,7 +12,7 @@ import (
 
 // selectionFlags adds the flags that say which code gets yields.
 func selectionFlags(cmd *cobra.Command, r *command.Request) {
-	cmd.Flags().StringSliceVar(&r.Deps, "deps", nil, "dependencies to instrument as well: `patterns`, comma-separated")
+	cmd.Flags().StringSliceVar(&r.Deps, "deps", nil, "dependencies to instrument as well: `patterns`, comma-separated; std for the standard library")
 	cmd.Flags().StringSliceVar(&r.Exclude, "exclude", nil, "packages, or files such as *.pb.go, to leave without yields: `patterns`, comma-separated")
 	goflag.DefineBuild(cmd.Flags(), &r.Build)
 }

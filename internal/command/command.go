@@ -148,7 +148,8 @@ func goTest(overlay *instrument.Overlay, build goflag.List, args ...string) *exe
 func goTestCommand(overlay *instrument.Overlay, build goflag.List) []string {
 	program := "go"
 	if overlay.GOROOT != "" {
-		if program = filepath.Join(overlay.GOROOT, "bin", "go"); runtime.GOOS == "windows" {
+		program = filepath.Join(overlay.GOROOT, "bin", "go")
+		if runtime.GOOS == "windows" {
 			program += ".exe"
 		}
 	}

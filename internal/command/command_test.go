@@ -79,9 +79,9 @@ func TestProgressLine(t *testing.T) {
 	got := progressLine([]config.Status{
 		{Total: 3, Tests: make([]config.Test, 1), Running: "TestA", Executions: 3000, Elapsed: 2 * time.Second, Left: 2500 * time.Millisecond},
 		{Total: 1, Running: "TestB", Executions: 500, Elapsed: time.Second, Left: time.Second},
-		{Total: 2, Tests: make([]config.Test, 2)},
+		{Total: 2, Tests: make([]config.Test, 2), Running: "TestC", Doing: "minimising", Elapsed: time.Second, Left: time.Hour},
 	}, 5)
-	if want := "foxgo: 3/6 tests in 3/5 packages, 2,000 executions/s, 3s left for TestA"; got != want {
+	if want := "foxgo: 3/6 tests in 3/5 packages, 2,000 executions/s, 3s left for TestA, minimising TestC"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

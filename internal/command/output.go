@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/config"
@@ -34,7 +35,8 @@ func (w *lineWriter) Write(p []byte) (int, error) {
 
 func (w *lineWriter) flush() error {
 	lines := w.partial
-	if w.partial = w.partial[:0]; len(lines) == 0 {
+	w.partial = w.partial[:0]
+	if len(lines) == 0 {
 		return nil
 	}
 	if w.watch != nil {
@@ -73,10 +75,12 @@ func progressLine(all []config.Status, packages int) string {
 	}
 	var done, total int
 	var rate float64
-	var longest config.Status
+	var longest, busy config.Status
 	for _, s := range all {
 		done, total = done+len(s.Tests), total+max(s.Total, len(s.Tests))
-		if s.Running != "" && s.Elapsed > 0 {
+		if s.Doing != "" {
+			busy = s
+		} else if s.Running != "" && s.Elapsed > 0 {
 			rate += float64(s.Executions) / s.Elapsed.Seconds()
 			if longest.Running == "" || s.Left > longest.Left {
 				longest = s
@@ -89,6 +93,9 @@ func progressLine(all []config.Status, packages int) string {
 	}
 	if longest.Running != "" {
 		line += fmt.Sprintf(", %s/s, %s left for %s", words.Count(int(rate), "execution"), (longest.Left + time.Second - 1).Truncate(time.Second), longest.Running)
+	}
+	if busy.Doing != "" {
+		line += strings.TrimRight(", "+busy.Doing+" "+busy.Running, " ")
 	}
 	return line
 }

@@ -39,6 +39,8 @@ func Test(ctx context.Context, r *Request) error {
 	r.shareCores(cores, packages, s.Workers)
 	if (r.given("FOXGO_TIME") || s.Total > 0) && r.goFlags().Value("timeout") == "" {
 		r.Go = append(r.Go, "-timeout=0") // go test's ten minutes would cut the budget short
+		// They stay the limit of one execution, in virtual time.
+		r.Settings = append(r.Settings, "FOXGO_INTERNAL_TIMEOUT=10m")
 	}
 	return r.run(ctx, overlay, s)
 }
@@ -144,7 +146,7 @@ func outcome(failed bool, seen verdicts, all []config.Status) error {
 		if s.Error != "" {
 			return Broken
 		}
-		found = found || slices.ContainsFunc(s.Tests, config.Test.Fails)
+		found = found || len(s.Pending) > 0 || slices.ContainsFunc(s.Tests, config.Test.Fails)
 	}
 	switch {
 	case failed && (seen.unbuilt || !seen.failed):

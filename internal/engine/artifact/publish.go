@@ -50,7 +50,8 @@ func (c *Context) Adopt(r *Record) {
 
 // Publish completes f, whose goroutines and events are filled in, from the
 // record. It writes the files, and returns the report and its short form. A
-// file that cannot be written becomes a note: the finding matters more.
+// file that cannot be written becomes a note: the finding matters more. Of a
+// known finding the report is one line, and nothing is saved in the package.
 func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding) {
 	f.Package, f.Seed = r.Package, r.Seed
 	f.Kind, f.Message, f.Execution, f.Preemptions = r.Failure.Kind, r.Failure.Message, r.Failure.Execution, r.Failure.Preemptions
@@ -66,11 +67,13 @@ func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding)
 		return path
 	}
 
+	short := f.Summary(c.Dir)
+	short.Known = c.Knows(r.Test, short.Cause)
 	name, file := r.FileName(), c.Replay
 	if file == "" {
 		file = write("replay file", c.Artifacts, name, r.Encode())
 	}
-	if c.Save && !c.alreadySaved(r) {
+	if c.Save && !short.Known && !c.alreadySaved(r) {
 		if path := write("saved finding", filepath.Join(c.Dir, savedDir), name, r.Encode()); path != "" {
 			f.Notes = append(f.Notes, "Saved as "+filepath.Join(savedDir, name)+"; later runs try it first.")
 		}
@@ -79,13 +82,29 @@ func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding)
 		f.Replay = "foxgo replay " + words.Shell(file)
 	}
 	if c.HTML != "" {
-		if path := write("page", c.HTML, strings.TrimSuffix(name, ".json")+".html", f.HTML()); path != "" {
-			f.Notes = append(f.Notes, "Page: "+path)
-		}
+		short.Page = write("page", c.HTML, strings.TrimSuffix(name, ".json")+".html", f.HTML(c.Dir))
 	}
-	place := f.Place()
-	short := config.Finding{Kind: f.Kind, Message: f.Message, File: place.File, Line: place.Line, Replay: file}
+	if short.Page != "" {
+		f.Notes = append(f.Notes, "Page: "+short.Page)
+	}
+	short.Replay = file
+	if short.Known {
+		return "foxgo: known finding: " + short.Cause + "; " + f.Replay + "\n", short
+	}
 	return f.Text(report.Style{Width: c.Width, Color: c.Color, Dir: c.Dir}), short
+}
+
+// Knows reports whether the user has accepted a cause in the named test, or
+// accepts all that this run finds. A replay repeats its finding in any case.
+func (c *Context) Knows(test, cause string) bool {
+	if c.Replay != "" {
+		return false
+	}
+	if c.Accept && c.StatusDir != "" { // only the command can add to the file
+		return true
+	}
+	known, err := c.ReadKnown()
+	return err == nil && known.Has(c.Package, test[:strings.IndexAny(test+"/", "/#")], cause)
 }
 
 // alreadySaved reports whether a saved finding has the record's failure and schedule.

@@ -19,10 +19,12 @@ type Status struct {
 	Package string
 	Total   int    // tests selected
 	Tests   []Test // those that have ended
+	Pending []Test // those that have failed, and whose findings are not yet confirmed and minimised
 	Error   string // why foxgo could not do its job; the command exits with status 2
 	Sites   []Site // those that the tests reached; only if Settings.HTML is set, and only once they have all ended
 
 	Running    string        // the test being searched, or ""
+	Doing      string        // with it, such as "minimising"; "" while searching
 	Executions int           // of that test, so far
 	Elapsed    time.Duration // on that test, so far
 	Left       time.Duration // of that test's budget, estimated
@@ -61,8 +63,8 @@ type Finding struct {
 	Cause string
 	Known bool // the user has accepted Cause, so the finding does not fail its test
 
-	// Race names the two lines of the code under test whose order was the cause.
-	// It is "" if there are no such lines, or if that is not certain.
+	// Race is the same for findings that one preemption in the code under test
+	// explains, wherever they go wrong after it. It is "" for any other.
 	Race    string
 	Verdict string // a sentence on where the goroutines raced; may be ""
 	Page    string // the path of its page; may be ""

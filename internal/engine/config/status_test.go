@@ -26,7 +26,7 @@ func TestSummary(t *testing.T) {
 		{Name: "TestLost", Executions: 3, Failed: true, Findings: []Finding{{Kind: "test failure", Message: "got 1\nwant 2", File: "a/a_test.go", Line: 9}}},
 		{Name: "TestStuck", Executions: 1_234_000, Failed: true, Findings: []Finding{{Kind: "deadlock"}}},
 	}}
-	b := Status{Package: "b", Running: "TestLong", Executions: 500, Error: "foxgo: no room\nsee above", Tests: []Test{
+	b := Status{Package: "b", Pending: []Test{{Name: "TestNew", Findings: []Finding{{Kind: "panic", Message: "boom", Replay: "new.json"}}}}, Running: "TestLong", Executions: 500, Error: "foxgo: no room\nsee above", Tests: []Test{
 		proved("P1"), proved("P2"), proved("P3"), proved("P4"), plain("U1"), plain("U2"), plain("U3"), plain("U4"),
 		{Name: "TestSkip", Skipped: true},
 		{Name: "TestWrong", Executions: 1, Failed: true, Notes: []string{"a goroutine is left"}},
@@ -42,6 +42,7 @@ func TestSummary(t *testing.T) {
     finding: a/a_test.go:9: a.TestLost: test failure: got 1 want 2
     finding: a.TestStuck: deadlock
     failed: b.TestWrong
+    failed, not yet minimised: b.TestNew: panic: boom; foxgo replay new.json
     unfinished: b.TestLong
     error: b: no room
     not controlled: b.U1, b.U2, b.U3, b.U4: it uses signals
@@ -59,7 +60,7 @@ func TestSummaryGroupsCauses(t *testing.T) {
 	closed := Finding{Kind: "panic", Message: "closed", File: "a.go", Line: 3, Cause: "panic at a.F"}
 	wrong := Finding{Kind: "test failure", File: "a_test.go", Line: 5, Cause: "test failure at a.check"}
 	lost := wrong
-	lost.Race = "a.go:8 and a.go:9"
+	lost.Race = "a.Add"
 	known := Finding{Kind: "deadlock", File: "a.go", Line: 7, Cause: "deadlock at a.G", Known: true}
 	s := Status{Tests: []Test{
 		test("A", closed), test("B", wrong), test("C", closed), test("D", wrong), test("E", lost), test("F", lost), test("G", known, known), test("H", known),

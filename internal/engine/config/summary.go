@@ -70,6 +70,16 @@ func Summary(all []Status) string {
 				notes.add(note, t.Name)
 			}
 		}
+		for _, t := range s.Pending {
+			line := "failed, not yet minimised: " + name(s.Package, t.Name)
+			for _, f := range t.Findings {
+				line += ": " + f.Headline()
+				if f.Replay != "" {
+					line += "; " + words.Shell("foxgo", "replay", f.Replay)
+				}
+			}
+			lines = append(lines, line)
+		}
 		if s.Running != "" {
 			lines = append(lines, "unfinished: "+name(s.Package, s.Running))
 		}

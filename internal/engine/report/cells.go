@@ -80,7 +80,8 @@ func cut(s string, width int) string {
 	}
 	room := width - len("...")
 	for i, c := range s {
-		if room -= runeCells(c); room < 0 {
+		room -= runeCells(c)
+		if room < 0 {
 			return strings.TrimRight(s[:i], " ") + "..."
 		}
 	}

@@ -3,12 +3,11 @@ package report
 import (
 	"cmp"
 	"slices"
-	"strings"
 )
 
 // room returns the length in rows up to which a report takes events of a level.
-func (l level) room() int {
-	return [...]int{detail: 9, exchange: 20, cause: 40, essential: 72}[l]
+func (l level) room(s size) int {
+	return min(s.rows, [...]int{detail: 9, exchange: 18, cause: 34, essential: 44}[l])
 }
 
 // repeats returns how often a report may already show a piece of code, in any
@@ -28,8 +27,8 @@ type chooser struct {
 
 // choose returns the events that a report shows, in order: the weightiest that
 // fit, and with them what explains each switch.
-func choose(t *trace) []int {
-	weights := weigh(t)
+func choose(t *trace, s size) []int {
+	weights := t.weights().weights
 	var candidates []int
 	for i, w := range weights {
 		if w.level > noise {
@@ -45,10 +44,10 @@ func choose(t *trace) []int {
 	uses := map[site]int{}
 	for _, i := range candidates {
 		l := weights[i].level
-		if c.rows >= l.room() {
+		if c.rows >= l.room(s) {
 			break
 		}
-		if uses[t.site(i)] <= l.repeats() || t.Events[i].Op == Mark {
+		if uses[t.site(i)] <= l.repeats() || t.Events[i].Op.marks() {
 			uses[t.site(i)]++
 			c.show(i)
 		}
@@ -76,11 +75,12 @@ func (c *chooser) show(i int) {
 		c.calls[l.call] = true
 		c.rows++
 	}
-	if c.Events[i].Op == Select && c.caseOf(i) != none {
+	if c.Events[i].Op == Select && c.caseOf(i) != none && c.links[c.caseOf(i)].turn == l.turn {
 		c.show(c.caseOf(i))
 	}
 	if last := c.trace.turns[l.turn].last; !c.turns[l.turn] {
-		if c.turns[l.turn] = true; c.endsTurn(last) {
+		c.turns[l.turn] = true
+		if c.endsTurn(last) {
 			c.show(last)
 		}
 	}
@@ -96,23 +96,18 @@ func (c *chooser) showCommands() {
 	for i := range c.Events {
 		e := &c.Events[i]
 		switch cmd := running[e.G]; {
-		case e.Op == Mark && cmd != nil && returns(c.Events[cmd.begins].Text, e.Text):
-			if delete(running, e.G); cmd.shown {
+		case e.Op == Return && cmd != nil:
+			delete(running, e.G)
+			if cmd.shown {
 				c.show(i)
 			}
-		case e.Op == Mark:
+		case e.Op == Begin:
 			running[e.G] = &command{begins: i}
 		case cmd != nil && c.shown[i] && (e.Op == Preempt || !c.endsTurn(i)):
 			cmd.shown = true
 			c.show(cmd.begins)
 		}
 	}
-}
-
-// returns reports whether a mark is the end of the command that another began.
-func returns(begin, mark string) bool {
-	name, _, _ := strings.Cut(begin, "(")
-	return strings.HasPrefix(mark, name+" returns")
 }
 
 // showOrigins adds the timers that woke the goroutines on show, and the go
@@ -135,7 +130,8 @@ func (c *chooser) showOrigins() {
 			continue
 		}
 		if timer, ok := timers[g]; ok {
-			if delete(timers, g); c.turns[c.links[i].turn] && active[g] || c.links[i].prev == none && onShow[g] {
+			delete(timers, g)
+			if c.turns[c.links[i].turn] && active[g] || c.links[i].prev == none && onShow[g] {
 				c.shown[timer] = true
 			}
 		}

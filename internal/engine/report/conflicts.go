@@ -14,14 +14,15 @@ type conflict struct{ a, b int }
 // A flow is how the goroutines of a trace affect each other.
 type flow struct {
 	*trace
-	conflicts []conflict
-	sources   map[int][]int // for an event, the earlier ends of its conflicts
-	hollow    []bool        // the event is scaffolding, or another says the same
-	stale     []bool        // the event only repeats an earlier one
+	conflicts   []conflict
+	sources     map[int][]int // for an event, the earlier ends of its conflicts
+	targets     map[int]int   // for an event, the later end of its first conflict
+	scaffolding []bool        // the event only runs the test, or another says the same
+	repeated    []bool        // the event only repeats an earlier one
 }
 
 func newFlow(t *trace) *flow {
-	f := &flow{trace: t, sources: map[int][]int{}, hollow: make([]bool, len(t.Events)), stale: make([]bool, len(t.Events))}
+	f := &flow{trace: t, sources: map[int][]int{}, targets: map[int]int{}, scaffolding: make([]bool, len(t.Events)), repeated: make([]bool, len(t.Events))}
 	f.findScaffolding()
 	f.findConflicts()
 	f.findRepeats()
@@ -34,37 +35,57 @@ func (f *flow) findScaffolding() {
 	joins, lastMark := map[string]bool{}, len(f.Events)
 	for i := range f.Events {
 		e := &f.Events[i]
-		if f.isTest(e.G) && e.Op == Block && e.Text == waitsGroup && e.Object != "" {
+		if f.isTest(e.G) && e.Op == GroupWait && e.Object != "" && !underTest(f.at(i)) {
 			joins[e.Object] = true
 		}
-		if e.Op == Mark && f.Kind == api.NotLinearizable {
+		if e.Op.marks() && f.Kind == api.NotLinearizable {
 			lastMark = i
 		}
 	}
 	var failure Frame // the line of a t.Error that follows directly; its message shows what it reads
 	for i := range slices.Backward(f.Events) {
 		e := &f.Events[i]
-		if e.Op == Fail && f.Kind == api.Failed {
+		if e.Op == Fail {
 			failure = f.at(i)
 			continue
-		} else if f.at(i) != failure || e.Op != Read && e.Op != Call {
+		}
+		reports := e.Op == Read && f.at(i) == failure || (e.Op == Call || f.concealed(i)) && slices.Contains(e.Stack, failure)
+		if !reports {
 			failure = Frame{}
 		}
-		f.hollow[i] = e.Op == Loop || joins[e.Object] || i > lastMark || failure.File != "" || e.Op == Call && f.hollowCall(i)
+		f.scaffolding[i] = e.Op == Loop || joins[e.Object] || i > lastMark || failure.File != "" || e.Op == Call && f.emptyCall(i)
 	}
 }
 
-// hollowCall reports whether a Call event has no effect worth a row.
-func (f *flow) hollowCall(i int) bool {
+// emptyCall reports whether a Call event has no effect worth a row.
+func (f *flow) emptyCall(i int) bool {
 	e := &f.Events[i]
 	if next := f.links[i].next; next != none && f.Events[next].Op == Go && f.at(next) == f.at(i) {
 		return true
 	}
 	asks := e.Object == "" && (strings.HasSuffix(e.Text, ".Done()") || strings.HasSuffix(e.Text, ".Err()") || e.Text == "time.Now()")
-	return asks || entered(f.Events, i) || !strings.Contains(e.Text, "(")
+	return asks || f.entered(i) || !strings.Contains(e.Text, "(")
 }
 
-// findConflicts also marks as stale a read that cannot have told its goroutine
+// entered reports whether the Call event i leads to events of its own that a report may show.
+func (t *trace) entered(i int) bool {
+	const reach = 16 // events
+	caller := t.Events[i].Stack
+	next := t.links[i].next
+	for n := 0; n < reach && next != none && (t.concealed(next) || t.Events[next].Op == Preempt); n++ {
+		next = t.links[next].next
+	}
+	if next == none || len(caller) == 0 {
+		return false
+	}
+	e := &t.Events[next]
+	if len(e.Stack) == len(caller) {
+		return e.Stack[0] == caller[0] && (e.Op.onLock() || e.Op.onSocket())
+	}
+	return len(e.Stack) > len(caller) && e.Stack[len(e.Stack)-len(caller)] == caller[0]
+}
+
+// findConflicts also marks as repeated a read that cannot have told its goroutine
 // anything new.
 func (f *flow) findConflicts() {
 	type reader struct {
@@ -76,7 +97,7 @@ func (f *flow) findConflicts() {
 		readers []int // goroutines, since the write
 	}
 	histories := map[string]*history{}
-	reads := map[reader]int{} // the latest that was not stale
+	reads := map[reader]int{} // the latest that was not repeated
 	access := func(i int, object string) {
 		h, who := histories[object], reader{object, f.who(i)}
 		if h == nil {
@@ -86,10 +107,10 @@ func (f *flow) findConflicts() {
 		if f.changes(i) {
 			// If the last writer has read it since, that read is the better witness.
 			if h.write != none && !slices.Contains(h.readers, f.who(h.write)) {
-				f.conflict(h.write, i)
+				f.conflict(h.write, i, object)
 			}
 			for _, g := range h.readers {
-				f.conflict(reads[reader{object, g}], i)
+				f.conflict(reads[reader{object, g}], i, object)
 			}
 			h.write, h.readers = i, h.readers[:0]
 			return
@@ -99,20 +120,23 @@ func (f *flow) findConflicts() {
 		switch {
 		case h.write != none && f.links[h.write].turn == f.links[i].turn && f.links[h.write].call == f.links[i].call,
 			known && f.links[last].turn == f.links[i].turn && f.links[last].call == f.links[i].call && f.site(last) != f.site(i):
-			f.stale[i] = true // the same call has just read or written it
+			f.repeated[i] = true // the same call has just read or written it
 			return
 		case known:
-			f.stale[i] = f.site(last) == f.site(i)
+			f.repeated[i] = f.site(last) == f.site(i)
 		default:
-			f.conflict(h.write, i)
+			f.conflict(h.write, i, object)
 			h.readers = append(h.readers, who.g)
 		}
 		reads[who] = i
 	}
 	for i := range f.Events {
-		if e := &f.Events[i]; f.who(i) != none && !f.endsTurn(i) && !f.hollow[i] {
+		if e := &f.Events[i]; f.who(i) != none && !f.endsTurn(i) && !f.scaffolding[i] && e.Op != Case && (e.Op != Resume || f.locks.retaken[i] != "") {
 			if e.Shared && e.Object != "" {
 				access(i, e.Object)
+				for _, part := range e.Parts {
+					access(i, part)
+				}
 			}
 			for _, channel := range e.Channels {
 				access(i, channel)
@@ -121,28 +145,45 @@ func (f *flow) findConflicts() {
 	}
 }
 
-func (f *flow) conflict(a, b int) {
-	if a != none && f.who(a) != f.who(b) && !f.bequeathed(a, b) && (!f.routine(a) || !f.routine(b)) {
+func (f *flow) conflict(a, b int, object string) {
+	switch {
+	case a == none || f.who(a) == f.who(b) || f.precedesStart(a, b) || slices.Contains(f.sources[b], a):
+	case f.routine(a) && f.routine(b), f.onlyWatches(a, object) && f.onlyWatches(b, object):
+	default:
 		f.conflicts = append(f.conflicts, conflict{a, b})
 		f.sources[b] = append(f.sources[b], a)
+		if _, ok := f.targets[a]; !ok {
+			f.targets[a] = b
+		}
 	}
+}
+
+// onlyWatches reports whether event i is a select or a receive that moves no
+// value through a channel, as all those are that watch for one cancellation.
+// One that takes its default might have, had another goroutine been waiting.
+func (f *flow) onlyWatches(i int, channel string) bool {
+	if e := &f.Events[i]; e.Op != Select {
+		return e.Op == Receive && e.Outcome == Closed
+	}
+	c := f.caseOf(i)
+	return c == none || f.Events[c].Outcome == Closed || f.Events[c].Outcome != NotReady && f.Events[c].Object != channel
 }
 
 // routine reports whether event i is of a kind whose order among its like
 // explains little: handing on a lock, counting in a WaitGroup, using a Pool.
 func (f *flow) routine(i int) bool {
 	switch e := &f.Events[i]; e.Op {
-	case Lock, Unlock, RLock, RUnlock:
+	case Lock, Unlock, RLock, RUnlock, GroupAdd, SocketSetting:
 		return true
 	case Resume:
 		return f.locks.retaken[i] == e.Object
 	case Call:
-		return strings.HasPrefix(e.Object, "Pool#") || strings.HasPrefix(e.Object, waitsGroup) && !strings.HasSuffix(e.Text, ".Wait()")
+		return e.Kind == Pool
 	}
 	return false
 }
 
-// findRepeats marks as stale all but the first and the last event that a piece
+// findRepeats marks as repeated all but the first and the last event that a piece
 // of code makes in one turn.
 func (f *flow) findRepeats() {
 	type seen struct{ turn, latest, times int }
@@ -154,7 +195,7 @@ func (f *flow) findRepeats() {
 			was = seen{}
 		}
 		if was.times >= 2 {
-			f.stale[was.latest] = true
+			f.repeated[was.latest] = true
 		}
 		sites[at] = seen{turn, i, was.times + 1}
 	}
@@ -185,7 +226,7 @@ func (t *trace) findSharing() {
 		if t.changes(i) {
 			earlier, h.write = h.access, i
 		}
-		if earlier != none && t.who(earlier) != g && (t.births[g] != none || timed[g]) && !t.bequeathed(earlier, i) &&
+		if earlier != none && t.who(earlier) != g && (t.births[g] != none || timed[g]) && !t.precedesStart(earlier, i) &&
 			t.Events[t.turns[t.links[earlier].turn].last].Op == Preempt {
 			shared[e.Object] = true
 		}
@@ -194,24 +235,28 @@ func (t *trace) findSharing() {
 	}
 	for i := range t.Events {
 		e, l := &t.Events[i], &t.links[i]
-		if e.Shared = e.Shared || shared[e.Object]; l.prev != none {
-			if l.rank = t.links[l.prev].rank; t.Events[l.prev].Shared {
-				l.rank++
-			}
+		e.Shared = e.Shared || shared[e.Object]
+		if l.prev == none {
+			continue
+		}
+		l.rank = t.links[l.prev].rank
+		if t.Events[l.prev].Shared && !t.concealed(l.prev) {
+			l.rank++
 		}
 	}
 }
 
-// bequeathed reports whether event a comes before the go statement that led to
+// precedesStart reports whether event a comes before the go statement that led to
 // the goroutine of event b, so that no schedule could swap the two.
-func (t *trace) bequeathed(a, b int) bool {
+func (t *trace) precedesStart(a, b int) bool {
 	const generations = 16 // keeps a long chain of goroutines linear
 	for range generations {
 		g := t.who(b)
 		if g == none || t.births[g] < a {
 			return false
 		}
-		if b = t.births[g]; t.who(b) == t.who(a) {
+		b = t.births[g]
+		if t.who(b) == t.who(a) {
 			return true
 		}
 	}
@@ -221,14 +266,14 @@ func (t *trace) bequeathed(a, b int) bool {
 // changes reports whether event i alters its object.
 func (t *trace) changes(i int) bool {
 	switch e := &t.Events[i]; e.Op {
-	case Read, AtomicRead, RLock, RUnlock:
+	case Read, AtomicRead, RLock, RUnlock, SocketSetting:
 		return false
-	case Write: // an abridged value may hide a change
-		return e.Value == "" || e.Value != t.links[i].before || strings.Contains(e.Value, "[len ") || strings.Contains(e.Value, "...")
+	case Write:
+		return e.Value.Text == "" || e.Value.Abridged || e.Value != t.links[i].before
 	case AtomicWrite:
-		return e.Value == "" || strings.Contains(e.Value, " -> ")
-	case TryLock:
-		return e.Value != "false"
+		return e.Outcome != NoSwap && (e.Value.Text == "" || e.Value.Abridged || e.Value != e.Old)
+	case TryLock, TryRLock:
+		return e.Outcome != NotReady
 	}
 	return true
 }

@@ -15,7 +15,7 @@ func (t *trace) code(i int) string {
 	if !isStatement(code) || strings.HasPrefix(code, "return") && (e.Op == Unlock || e.Op == RUnlock) {
 		code = ""
 	}
-	if e.Op == Fail || e.Op == Resume {
+	if e.Op.fails() || e.Op == Resume {
 		return code
 	}
 	return cmp.Or(code, brief(e.Text))
@@ -27,31 +27,28 @@ func (t *trace) effects(group []int, code string, terse bool) string {
 	var parts []string
 	several := slices.ContainsFunc(group, func(i int) bool { return t.Events[i].Shared && t.Events[i].Object != t.Events[group[0]].Object })
 	for n, i := range group {
-		e := &t.Events[i]
-		name, value := variable(e, code), brief(e.Value)
-		if !several && plain(name, code) {
+		e := t.Events[i]
+		name := variable(&e, code)
+		if !several && namesOnly(code, name) {
 			name = ""
 		} else if field, _, _ := strings.Cut(name, "["); terse {
 			name = name[strings.LastIndexByte(field, '.')+1:]
 		}
 		if n > 0 && e.Object != "" && e.Object == t.Events[group[n-1]].Object {
 			name = ""
-			if _, after, ok := strings.Cut(value, " -> "); ok && t.Events[group[n-1]].Op == AtomicRead {
-				value = after
+			if t.Events[group[n-1]].Op == AtomicRead {
+				e.Old = Value{}
 			}
 		}
-		if n+1 < len(group) && e.Op == Read && strings.HasPrefix(value, "map[") && t.Events[group[n+1]].Object == e.Object {
-			value = "" // there is room for a map only once
+		followed := n+1 < len(group)
+		if followed && e.Op == Read && e.Value.Entries && t.Events[group[n+1]].Object == e.Object {
+			e.Value = Value{} // there is room for a map only once
 		}
 		text := t.effect(i, code)
 		switch {
-		case e.Op == Read || e.Op == AtomicRead:
-			text = access("read", name, value)
-		case e.Op == AtomicWrite && !t.changes(i) && strings.Contains(e.Text, "CompareAndSwap"):
-			text = access("find", name, value) + ", no swap"
-		case e.Op == Write || e.Op == AtomicWrite:
-			text = access("write", name, value)
-		case e.Op == Resume && n < len(group)-1 && t.locks.retaken[i] == "":
+		case e.Op.reads() || e.Op.writes():
+			text = access(&e, name)
+		case e.Op == Resume && followed && text == "wake":
 			text = ""
 		}
 		if text != "" {
@@ -61,56 +58,74 @@ func (t *trace) effects(group []int, code string, terse bool) string {
 	return strings.Join(parts, ", ")
 }
 
+// verbs describe the operations that need only their object.
+var verbs = map[Op]string{
+	Lock: "lock", TryLock: "lock", Unlock: "unlock", RLock: "read-lock", TryRLock: "read-lock", RUnlock: "read-unlock", Close: "close",
+	Dial: "dial", Listen: "listen on", Accept: "accept on", SocketRead: "read from", SocketWrite: "write to",
+	SocketSetting: "set up", Shutdown: "half-close", SocketClose: "close",
+}
+
 // effect describes an event other than an access to a variable.
 func (t *trace) effect(i int, code string) string {
 	e := &t.Events[i]
-	value, object := brief(e.Value), brief(e.Object)
-	if t.blocks(i) && e.Op != Resume {
+	object := brief(e.Object)
+	if t.blocks(i) && e.Op != Resume && (e.Op != Send || e.Value.Text == "") {
 		return "" // the next row says what it waits for
 	}
 	switch e.Op {
-	case Lock:
-		return onObject("lock", object, code, ".Lock()")
-	case Unlock:
-		return onObject("unlock", object, code, ".Unlock()")
-	case RLock:
-		return onObject("read-lock", object, code, ".RLock()")
-	case RUnlock:
-		return onObject("read-unlock", object, code, ".RUnlock()")
-	case TryLock:
-		if e.Value == "false" {
+	case TryLock, TryRLock:
+		if e.Outcome == NotReady {
 			return join("fail to lock", object)
-		} else if isTryRLock(e.Text) {
-			return join("read-lock", object)
 		}
-		return join("lock", object)
-	case Send:
-		return join("send", value, prefixed("on", object))
-	case Receive:
-		return join("receive", value, prefixed("from", object))
-	case Close:
-		return join("close", object)
+	case Send, Receive:
+		return transfer(e, e.Op == Send)
 	case Select:
 		if next := t.links[i].next; next == none || t.Events[next].Op != Case {
 			return prefixed("select on", brief(enumerate(e.Channels)))
 		}
 	case Case:
-		if prev := t.links[i].prev; e.Text == "default" && prev != none && len(t.Events[prev].Channels) > 0 {
-			return "chosen: " + brief(enumerate(t.Events[prev].Channels)) + " not ready"
+		if prev := t.links[i].prev; e.Outcome == NotReady && prev != none && len(t.Events[prev].Channels) > 0 {
+			return brief(enumerate(t.Events[prev].Channels)) + " not ready"
+		} else if e.Object == "" {
+			return "chosen"
 		}
-		return join("chosen", prefixed("on", object), prefixed("with", value))
-	case Call:
-		if name, _, _ := strings.Cut(brief(e.Text), "("); !strings.Contains(code, name) {
+		return transfer(e, e.Outcome == Sent)
+	case Call, GroupAdd, GroupWait:
+		if name, _, _ := strings.Cut(brief(e.Text), "("); !strings.Contains(code, lastName(name)) {
 			return brief(e.Text)
 		}
 	case Go:
 		return "start " + t.name(e.Other)
 	case Resume:
+		if e.Waits == WaitReceive && e.Object != "" {
+			return transfer(e, false)
+		} else if e.Waits == WaitSocket && e.Object != "" {
+			return "wake on " + object
+		}
 		return join("wake", prefixed("holding", brief(t.locks.retaken[i])))
 	case Fail:
-		return cmp.Or(brief(e.Text), "fail")
+		return "the test fails"
+	case Panic:
+		return "panic"
+	case Crash:
+		return "the process crashes"
+	}
+	if verb, ok := verbs[e.Op]; ok {
+		return join(verb, object)
 	}
 	return ""
+}
+
+// transfer describes what went through the channel of an event.
+func transfer(e *Event, sent bool) string {
+	value, channel := brief(e.Value.Text), brief(e.Object)
+	switch {
+	case e.Outcome == Closed:
+		return join("find", channel, "closed")
+	case sent:
+		return join("send", value, prefixed("on", channel))
+	}
+	return join("receive", value, prefixed("from", channel))
 }
 
 // variable returns the name of the variable that e accesses, or "" if it would
@@ -130,8 +145,8 @@ func variable(e *Event, code string) string {
 	return name
 }
 
-// plain reports whether code is about the variable of this name and no other, as "c.n++" is.
-func plain(name, code string) bool {
+// namesOnly reports whether code is about the variable of this name and no other, as "c.n++" is.
+func namesOnly(code, name string) bool {
 	rest, ok := strings.CutPrefix(code, name)
 	return ok && (rest == "" || strings.ContainsAny(rest[:1], " +-.")) && !strings.Contains(rest, ").")
 }
@@ -147,7 +162,8 @@ func atomicOperand(text string) string {
 	for i, c := range text {
 		switch c {
 		case '(', '[':
-			if depth++; depth == 1 && c == '(' {
+			depth++
+			if depth == 1 && c == '(' {
 				method = i
 			}
 		case ')', ']':
@@ -165,23 +181,25 @@ func atomicOperand(text string) string {
 	return text[:dot]
 }
 
-func access(verb, name, value string) string {
+// access describes a read or a write of a variable, whose name may be "".
+func access(e *Event, name string) string {
+	value, changed := brief(e.Value.Text), e.Old.Text != "" && e.Old != e.Value
 	switch {
-	case name == "" || value == "" || strings.Contains(value, " -> "):
-	case strings.HasPrefix(value, "map[") && strings.HasSuffix(name, "]"): // the value is all the map's entries
+	case changed:
+		value = brief(e.Old.Text) + " -> " + value
+	case name == "" || value == "":
+	case e.Value.Entries && strings.HasSuffix(name, "]"):
 		name += " in"
 	default:
 		name += " ="
 	}
-	return join(verb, name, value)
-}
-
-// onObject names a lock, unless the code calls it by that name.
-func onObject(verb, object, code, method string) string {
-	if strings.HasSuffix(code, method) && (object == "" || strings.TrimPrefix(code, "defer ") == object+method) {
-		return ""
+	switch {
+	case e.Outcome == NoSwap:
+		return join("find", name, value) + ", no swap"
+	case e.Op.reads():
+		return join("read", name, value)
 	}
-	return join(verb, object)
+	return join("write", name, value)
 }
 
 // reason says why the goroutine of event i stops running.
@@ -192,7 +210,7 @@ func (t *trace) reason(i int) string {
 	case Spin:
 		return "gives way"
 	case Block:
-		reason := waiting(e.Text, t.awaits(i), false)
+		reason := waiting(e.Waits, t.awaits(i), false)
 		if g, ok := t.locks.blocker[i]; ok {
 			reason += ", held by " + t.name(g)
 		}
@@ -210,7 +228,7 @@ func (t *trace) awaits(i int) string {
 }
 
 // waiting says what one blocked goroutine does, or several.
-func waiting(waits, object string, several bool) string {
+func waiting(waits Wait, object string, several bool) string {
 	verb := func(v string) string {
 		if several {
 			return v
@@ -218,44 +236,51 @@ func waiting(waits, object string, several bool) string {
 		return v + "s"
 	}
 	const longest = 40
-	waits, object = cut(brief(waits), longest), cut(brief(object), longest)
+	what, object := cut(brief(string(waits)), longest), cut(brief(object), longest)
 	switch waits {
-	case waitsLock:
+	case WaitLock:
 		return join(verb("wait"), "to lock", object)
-	case waitsReadLock:
+	case WaitReadLock:
 		return join(verb("wait"), "to read-lock", object)
-	case "send":
+	case WaitSend:
 		return join(verb("wait"), "to send", prefixed("on", object))
-	case "receive":
+	case WaitReceive:
 		return join(verb("wait"), "to receive", prefixed("from", object))
-	case "select":
+	case WaitSelect:
 		return join(verb("wait"), "in select", prefixed("on", object))
-	case waitsCond:
+	case WaitCond:
 		return join(verb("wait"), "for a signal", prefixed("on", object))
-	case "sleep":
+	case WaitSleep:
 		return verb("sleep")
 	}
-	if strings.Contains(object, waits) {
-		waits = ""
+	if object != "" && (waits == WaitGroup || waits == WaitSocket) {
+		what = ""
 	}
-	return join(verb("wait"), prefixed("for", join(waits, object)))
+	return join(verb("wait"), prefixed("for", join(what, object)))
 }
 
 // firing describes the Timer event i, without its place.
 func (t *trace) firing(i int) string {
 	e := &t.Events[i]
 	// Reading the clock moves it by a nanosecond, which only distracts.
-	round := func(d time.Duration) time.Duration { return cmp.Or(d.Round(time.Microsecond), d) }
-	length, rest, _ := strings.Cut(e.Text, " ")
-	text := "the " + cmp.Or(brief(e.Text), "timer") + " fires"
-	delay, err := time.ParseDuration(length)
-	if err == nil {
-		text = join("the", round(delay).String(), brief(rest), "fires")
+	round := func(d time.Duration) time.Duration {
+		if d >= 10*time.Millisecond {
+			return d.Round(time.Millisecond)
+		}
+		return cmp.Or(d.Round(time.Microsecond), d)
 	}
-	if round(e.Time) != round(delay) {
+	what := "timer"
+	if e.Kind == TickerChannel {
+		what = "ticker"
+	}
+	text := join("the", round(e.Delay).String(), what, "fires")
+	switch {
+	case e.Paused > 0:
+		text = "after a pause of " + round(e.Paused).String() + " " + text
+	case round(e.Time) != round(e.Delay):
 		text = "at " + round(e.Time).String() + " " + text
 	}
-	if t.known(e.Other) && t.Goroutines[e.Other].Label != "timer" {
+	if t.known(e.Other) && t.Goroutines[e.Other].Role != TimerFunc {
 		text += " for " + t.name(e.Other)
 	}
 	return text

@@ -9,7 +9,7 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
-// How much of the end of an execution is spelled out.
+// How much of the end of an execution is spelled out, at most.
 const (
 	mostWaits  = 6
 	mostHolds  = 3
@@ -22,29 +22,39 @@ type statement struct {
 	rows []row
 }
 
-// ending says how the execution ends, for the kinds that the test cannot say itself.
-func (t *trace) ending() []statement {
-	switch t.Kind {
-	case api.Deadlock, api.Leak:
-		return t.waitStatements()
-	case api.Livelock:
-		return t.loopStatements()
-	}
+// ending says how the execution ends, as far as the test cannot say that itself.
+func (t *trace) ending(s size) []statement {
+	list := t.waitStatements(s)
 	for g, gr := range t.Goroutines {
 		if gr.State == Panicked && len(gr.Stack) > 0 {
 			verb := " panics:"
 			if t.Kind == api.Crash {
 				verb = " crashes the process:"
 			}
-			return []statement{{t.name(g) + verb, t.stackRows(gr.Stack, mostFrames)}}
+			return append([]statement{{t.name(g) + verb, t.stackRows(gr.Stack, min(mostFrames, 4*s.frames))}}, list...)
 		}
 	}
-	return nil
+	if t.Kind == api.Livelock || t.Kind == timeout || t.hangs() && len(list) == 0 {
+		return append(t.loopStatements(s), list...)
+	}
+	return list
 }
 
-func (t *trace) waitStatements() []statement {
-	waits, cycle := t.stuck()
+func (t *trace) waitStatements(s size) []statement {
+	waits, cycle := t.standstill.waits, t.standstill.cycle
+	// Goroutines that wait by design are only named.
+	shown := slices.IndexFunc(waits, func(w wait) bool { return t.remoteness(w.goroutines[0]) >= serving })
+	if shown < 0 {
+		shown = len(waits)
+	}
+	shown = min(max(shown, len(cycle), 1), len(waits), s.waits)
+	if len(waits) > 0 && t.remoteness(waits[0].goroutines[0]) >= serving {
+		shown = min(len(waits), s.waits)
+	}
 	var list []statement
+	if t.failure != none && len(waits) > 0 {
+		list = append(list, statement{text: "when the test fails, these are stuck:"})
+	}
 	if len(cycle) > 1 {
 		names := make([]string, len(cycle))
 		for i, g := range cycle {
@@ -56,36 +66,40 @@ func (t *trace) waitStatements() []statement {
 		list = append(list, statement{text: "each waits for the next: " + strings.Join(append(names, names[0]), " -> ")})
 	}
 	var previous []row
-	for _, w := range waits[:min(len(waits), mostWaits)] {
-		s := t.waitStatement(w)
+	for _, w := range waits[:shown] {
+		st := t.waitStatement(w, s.frames)
 		// In a long cycle, the same code once is enough.
-		if len(cycle) > 2 && slices.EqualFunc(s.rows, previous, func(a, b row) bool { return a.at == b.at }) {
-			s.rows = nil
+		if len(cycle) > 2 && slices.EqualFunc(st.rows, previous, func(a, b row) bool { return a.at == b.at }) {
+			st.rows = nil
 		} else {
-			previous = s.rows
+			previous = st.rows
 		}
-		list = append(list, s)
+		list = append(list, st)
 	}
 	var rest []int
-	for _, w := range waits[min(len(waits), mostWaits):] {
+	for _, w := range waits[shown:] {
 		rest = append(rest, w.goroutines...)
 	}
 	if len(rest) > 0 {
-		list = append(list, statement{text: "also stuck: " + t.nameAll(rest)})
+		list = append(list, statement{text: "also waiting: " + t.nameAll(rest)})
 	}
 	return list
 }
 
-func (t *trace) waitStatement(w wait) statement {
+func (t *trace) waitStatement(w wait, frames int) statement {
 	g := w.goroutines[0]
 	gr := &t.Goroutines[g]
 	object := w.lock
 	if object == "" && !slices.ContainsFunc(w.goroutines, func(other int) bool { return t.Goroutines[other].On != gr.On }) {
-		if object = gr.On; len(w.goroutines) == 1 && t.lasts[g] != none && t.Events[t.lasts[g]].Op == Block {
+		object = gr.On
+		if len(w.goroutines) == 1 && t.lasts[g] != none && t.Events[t.lasts[g]].Op == Block {
 			object = t.awaits(t.lasts[g])
 		}
 	}
-	s := statement{text: t.nameAll(w.goroutines) + " " + waiting(gr.Waits, object, len(w.goroutines) > 1), rows: t.stackRows(gr.Stack, 3)}
+	s := statement{text: t.nameAll(w.goroutines) + " " + waiting(gr.Waits, object, len(w.goroutines) > 1), rows: t.stackRows(gr.Stack, frames)}
+	if gr.Inside.File != "" && len(gr.Stack) == 0 {
+		s.rows = []row{t.codeAt(gr.Inside, "in "+shortFunc(gr.Inside.Func))}
+	}
 	if gr.State == Leaked {
 		s.text += " after the test has ended"
 		if gr.Start.File != "" {
@@ -99,6 +113,9 @@ func (t *trace) waitStatement(w wait) statement {
 	}
 	if w.writer != none {
 		s.text += ", behind " + t.name(w.writer) + ", which waits to write"
+	}
+	if w.releaser != none {
+		s.text += ", and so for " + t.name(w.releaser)
 	}
 	var holders []int
 	for _, h := range w.holds {
@@ -125,7 +142,7 @@ func (t *trace) waitStatement(w wait) statement {
 	return s
 }
 
-func (t *trace) loopStatements() []statement {
+func (t *trace) loopStatements(s size) []statement {
 	var loops []Frame
 	goroutines := map[Frame][]int{}
 	for g, gr := range t.Goroutines {
@@ -140,8 +157,11 @@ func (t *trace) loopStatements() []statement {
 			goroutines[at] = append(goroutines[at], g)
 		}
 	}
+	if i := slices.Index(loops, t.busiestLoop()); i > 0 {
+		loops[0], loops[i] = loops[i], loops[0]
+	}
 	var list []statement
-	for _, at := range loops[:min(len(loops), mostWaits)] {
+	for _, at := range loops[:min(len(loops), s.waits)] {
 		verb := " never leaves"
 		if len(goroutines[at]) > 1 {
 			verb = " never leave"

@@ -2,15 +2,6 @@ package report
 
 import (
 	"slices"
-	"strings"
-)
-
-// What Goroutine.Waits and a Block event's Text say, where it matters here.
-const (
-	waitsLock     = "lock"
-	waitsReadLock = "read lock"
-	waitsCond     = "Cond"
-	waitsGroup    = "WaitGroup"
 )
 
 // A hold is a goroutine's claim on a lock.
@@ -27,15 +18,13 @@ type locks struct {
 	blocker map[int]int       // for a Block event, a goroutine that held the lock then
 	retaken map[int]string    // for a Resume event, the lock that it takes
 
-	taken []hold            // candidates for a Cond's lock, oldest first
-	conds map[string]string // each Cond's lock
-	owed  map[int]hold      // what each waiting goroutine takes when it goes on
+	owed map[int]hold // what each waiting goroutine takes when it goes on
 }
 
 func followLocks(t *trace) *locks {
 	l := &locks{
 		held: map[string][]hold{}, blocker: map[int]int{}, retaken: map[int]string{},
-		conds: map[string]string{}, owed: map[int]hold{},
+		owed: map[int]hold{},
 	}
 	for i := range t.Events {
 		if t.Dropped > 0 && i == t.DroppedAt {
@@ -55,9 +44,9 @@ func (l *locks) follow(t *trace, i int) {
 		if !t.blocks(i) {
 			l.take(hold{e.Object, e.G, i, e.Op == RLock})
 		}
-	case TryLock:
-		if e.Value == "true" {
-			l.take(hold{e.Object, e.G, i, isTryRLock(e.Text)})
+	case TryLock, TryRLock:
+		if e.Outcome != NotReady {
+			l.take(hold{e.Object, e.G, i, e.Op == TryRLock})
 		}
 	case Unlock, RUnlock:
 		l.release(e.Object, e.G)
@@ -74,46 +63,25 @@ func (l *locks) follow(t *trace, i int) {
 
 func (l *locks) block(t *trace, i int) {
 	e := &t.Events[i]
-	switch e.Text {
-	case waitsLock, waitsReadLock:
+	switch e.Waits {
+	case WaitLock, WaitReadLock:
 		// After a Resume, it is the lock that the earlier wait already owes.
 		if prev := t.links[i].prev; prev != none && (t.Events[prev].Op == Lock || t.Events[prev].Op == RLock) {
 			l.owed[e.G] = hold{lock: t.Events[prev].Object, g: e.G, reading: t.Events[prev].Op == RLock}
 		}
-		if holds := l.held[l.owed[e.G].lock]; len(holds) > 0 && (!holds[0].reading || e.Text == waitsLock) {
+		if holds := l.held[l.owed[e.G].lock]; len(holds) > 0 && (!holds[0].reading || e.Waits == WaitLock) {
 			l.blocker[i] = holds[0].g
 		}
-	case waitsCond:
-		if lock := l.lockOfCond(e); lock != "" {
+	case WaitCond:
+		if prev := t.links[i].prev; prev != none && t.Events[prev].Value.Refers != "" {
+			lock := t.Events[prev].Value.Refers
 			l.owed[e.G] = hold{lock: lock, g: e.G}
 			l.release(lock, e.G)
 		}
 	}
 }
 
-// lockOfCond returns the lock that Cond.Wait releases. That happens inside
-// package sync, without an event. It is the waiter's newest lock or, as when a
-// helper goroutine waits in another's stead, anybody's newest.
-func (l *locks) lockOfCond(e *Event) string {
-	if lock, ok := l.conds[e.Object]; ok && e.Object != "" {
-		return lock
-	}
-	lock := ""
-	for _, h := range slices.Backward(l.taken) {
-		if h.g == e.G {
-			lock = h.lock
-			break
-		}
-		if lock == "" {
-			lock = h.lock
-		}
-	}
-	l.conds[e.Object] = lock
-	return lock
-}
-
 func (l *locks) take(h hold) {
-	const candidates = 64
 	if h.lock == "" {
 		return
 	}
@@ -122,7 +90,6 @@ func (l *locks) take(h hold) {
 	} else {
 		l.held[h.lock] = append(holds[:0], h)
 	}
-	l.taken = append(l.taken[max(0, len(l.taken)-candidates):], h)
 }
 
 // release ends g's hold, or another's: Go lets any goroutine unlock.
@@ -132,15 +99,9 @@ func (l *locks) release(lock string, g int) {
 		return
 	}
 	i := max(0, slices.IndexFunc(holds, func(h hold) bool { return h.g == g }))
-	gone := holds[i]
 	if i == 0 {
 		l.held[lock] = holds[1:]
 	} else {
 		l.held[lock] = slices.Delete(holds, i, i+1)
 	}
-	l.taken = slices.DeleteFunc(l.taken, func(h hold) bool { return h.lock == gone.lock && h.g == gone.g })
-}
-
-func isTryRLock(text string) bool {
-	return strings.HasSuffix(strings.TrimSuffix(text, "()"), "TryRLock")
 }

@@ -19,10 +19,11 @@ func nameGoroutines(goroutines []Goroutine) []string {
 		label := cut(brief(g.Label), longest)
 		if i == 0 && label == "" && g.Start.File == "" {
 			label = "test"
-		} else if i == 0 && label != "" && !strings.HasPrefix(label, branch) && slices.ContainsFunc(goroutines[1:], func(inner Goroutine) bool { return inner.Label == g.Label }) {
+		} else if i == 0 && g.Role == Test && slices.ContainsFunc(goroutines[1:], func(inner Goroutine) bool { return inner.Label == g.Label }) {
 			label = "outer test" // it has handed over to testing/synctest
 		}
-		switch seen[label]++; {
+		seen[label]++
+		switch {
 		case label == "":
 			names[i] = fmt.Sprintf("g%d", seen[label])
 		case seen[label] > 1:

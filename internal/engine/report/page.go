@@ -2,8 +2,8 @@ package report
 
 import (
 	"cmp"
+	_ "embed" // for the page's files
 	"encoding/json"
-	"os"
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
@@ -57,17 +57,23 @@ type (
 	}
 )
 
-// HTML returns f as a self-contained page.
+// HTML returns f as a self-contained page. dir is the package's directory.
 //
 // All that comes from the finding is in one JSON value, in which the encoder
 // escapes "<", and the script only ever makes text nodes of it.
-func (f *Finding) HTML() []byte {
-	dir, _ := os.Getwd()                               // "go test" starts a test in its package's directory
+func (f *Finding) HTML(dir string) []byte {
 	data, _ := json.Marshal(newPage(newTrace(f, dir))) // a page has nothing that can fail to encode
-	return []byte(pageHead + "<style>" + pageStyle + "</style>\n" + pageBody +
-		`<script type="application/json" id="data">` + string(data) + "</script>\n" +
-		"<script>" + pageScript + "</script>\n")
+	return []byte(strings.NewReplacer("/*STYLE*/", pageStyle, "/*DATA*/", string(data), "/*SCRIPT*/", pageScript).Replace(pageLayout))
 }
+
+var (
+	//go:embed page.html
+	pageLayout string
+	//go:embed page.css
+	pageStyle string
+	//go:embed page.js
+	pageScript string
+)
 
 // A binder fills in a page.
 type binder struct {
@@ -91,16 +97,19 @@ func newPage(t *trace) *page {
 		Frames: []pageFrame{{}}, Strings: []string{""},
 	}
 	b := &binder{t, p, newFileNames(t.src), map[string]int{"": 0}, map[calledFrame]int{}, map[string]int{}}
+	if verdict := t.verdict(); verdict != "" {
+		p.Notes = append([]string{verdict}, p.Notes...)
+	}
 	for g := range t.Goroutines {
 		p.Goroutines = append(p.Goroutines, pageGoroutine{t.name(g), b.frame(t.Goroutines[g].Start, 0)})
 	}
-	for _, s := range t.ending() {
+	for _, s := range t.ending(sizes[0]) {
 		p.Ending = append(p.Ending, pageStatement{s.text, b.rows(s.rows)})
 	}
-	key, _ := fold(t)
+	key, _ := fold(t, sizes[0])
 	p.Key, p.All = b.rows(key), b.rows(unfolded(t))
 	for _, e := range t.Events {
-		p.Events = append(p.Events, pageEvent{e.Step, b.string(brief(e.Object)), b.string(brief(e.Value)), b.string(e.Time.String())})
+		p.Events = append(p.Events, pageEvent{e.Step, b.string(brief(e.Object)), b.string(brief(e.Value.Text)), b.string(e.Time.String())})
 	}
 	return p
 }

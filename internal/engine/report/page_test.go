@@ -46,7 +46,7 @@ func browse(t *testing.T, f *Finding, script string, want map[string]any) {
 	}
 	dir := t.TempDir()
 	const watch = `<script>const errors = []; onerror = message => errors.push(message);</script>`
-	page := strings.Replace(string(f.HTML()), "<style>", watch+"<style>", 1) + strings.Replace(driver, "SCRIPT", script, 1)
+	page := strings.Replace(string(f.HTML(shopDir())), "<style>", watch+"<style>", 1) + strings.Replace(driver, "SCRIPT", script, 1)
 	file := write(t, filepath.Join(dir, "page.html"), page)
 	args := []string{
 		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
@@ -84,7 +84,6 @@ func browse(t *testing.T, f *Finding, script string, want map[string]any) {
 
 func TestPageSteps(t *testing.T) {
 	f := lostUpdate()
-	t.Chdir(shopDir())
 	browse(t, f, `
 		seen.lanes = texts("#titles div");
 		seen.opening = row();
@@ -105,7 +104,7 @@ func TestPageSteps(t *testing.T) {
 		"object":       "shop.go:18 s.sold++ read 0, write 1",
 		"other":        "g1 is here",
 		"switched":     "shop.go:18 s.sold++ write 1",
-		"end":          `shop_test.go:26 t.Fatal("the books are wrong") test fails`,
+		"end":          `shop_test.go:26 t.Fatal("the books are wrong") the test fails`,
 		"endSource":    `t.Fatal("the books are wrong")`,
 		"sourceInView": true,
 		"preemption":   "preempted",
@@ -135,13 +134,13 @@ func TestPageShowsOperationsInTime(t *testing.T) {
 
 func TestPageKeepsTextAsText(t *testing.T) {
 	const markup = `</script><!--<script><img src=x onerror="seen.ran=1">&lt;'`
-	at := Frame{markup, write(t, filepath.Join(t.TempDir(), "a.go"), markup), 1}
+	at := Frame{Func: markup, File: write(t, filepath.Join(t.TempDir(), "a.go"), markup), Line: 1}
 	s := newScript(api.Deadlock, markup)
 	s.Test, s.Package, s.Replay, s.Notes = markup, markup, markup, []string{markup}
 	s.Goroutines[0] = Goroutine{Label: "<img>", Start: Frame{File: "<img>.go", Line: 1}}
 	s.Operations = []api.Operation{{Text: markup, Start: 1, End: 2, Breaks: true}}
 	s.stack = []Frame{at}
-	s.do(Write, "x", markup, markup).do(Mark, markup, "", "").block("send", markup)
+	s.do(Write, "x", markup, markup).do(Begin, markup, "", "").block(WaitSend, markup)
 	browse(t, &s.Finding, `
 		press("a", "Home");
 		seen.elements = all("img").length + all("script").length;
@@ -158,7 +157,6 @@ func TestPageKeepsTextAsText(t *testing.T) {
 
 func TestPageWith100000Events(t *testing.T) {
 	f := crowd(50, 100_000)
-	t.Chdir(shopDir())
 	browse(t, f, `
 		press("a", "End"); seen.position = texts("#position");
 		press("p"); seen.lane = texts("#facts dd").split("|")[0]; seen.inView = inside(".row.current .card", "#lanes");

@@ -41,12 +41,12 @@ type folder struct {
 }
 
 // fold returns the rows of the interleaving, and how many events they show.
-func fold(t *trace) (rows []row, shown int) {
-	events := choose(t)
+func fold(t *trace, s size) (rows []row, shown int) {
+	events := choose(t, s)
 	f := &folder{trace: t, within: map[*call]int{}, split: map[Frame]bool{}, depths: map[*call]int{}}
 	groups := f.group(events)
 	for _, group := range groups {
-		if i := group[len(group)-1]; !t.endsTurn(i) && t.Events[i].Op != Mark {
+		if i := group[len(group)-1]; !t.endsTurn(i) && !t.Events[i].Op.marks() {
 			for c := t.links[i].call; c != nil; c = c.parent {
 				f.within[c]++
 			}
@@ -75,7 +75,7 @@ func unfolded(t *trace) []row {
 	for i := range t.Events {
 		f.others(i-1, i, nil)
 		switch e, g := &t.Events[i], t.who(i); {
-		case g == none || e.Op == Timer || e.Op == Mark:
+		case g == none || e.Op == Timer || e.Op.marks():
 			f.add([]int{i})
 		case t.endsTurn(i):
 			f.rows = append(f.rows, row{kind: switchRow, g: g, event: i, effect: t.reason(i)})
@@ -87,9 +87,9 @@ func unfolded(t *trace) []row {
 	return f.rows
 }
 
-// fails reports whether r is the row of a Fail event.
+// fails reports whether r is the row of the failure.
 func (t *trace) fails(r row) bool {
-	return r.kind == codeRow && r.event != none && t.Events[r.event].Op == Fail
+	return r.kind == codeRow && r.event != none && t.Events[r.event].Op.fails()
 }
 
 // group gathers the events that share a row: those of one line, a select and
@@ -114,11 +114,11 @@ func (f *folder) continues(group []int, i int) bool {
 	switch {
 	case f.links[last].turn != f.links[i].turn || f.endsTurn(i) || f.who(i) == none || a.Op == Timer || b.Op == Timer:
 		return false
-	case a.Op == Mark || b.Op == Mark:
-		return a.Op == b.Op && len(group) == 1 && returns(a.Text, b.Text)
+	case a.Op.marks() || b.Op.marks():
+		return a.Op == Begin && b.Op == Return
 	case i-last > reach || slices.ContainsFunc(f.Events[last:i], func(e Event) bool { return e.Op == Loop }):
 		return false
-	case (a.Op == Select || a.Op == Resume) && (b.Op == Case || b.Op == Fail):
+	case (a.Op == Select || a.Op == Resume) && (b.Op == Case || b.Op == Panic && (a.Op == Select || a.Waits == WaitSend)):
 		return true
 	}
 	return f.at(last) == f.at(i) && f.links[last].call == f.links[i].call && f.code(last) == f.code(i)
@@ -130,10 +130,11 @@ func (f *folder) add(group []int) {
 	switch {
 	case g == none || e.Op == Timer:
 		f.rows = append(f.rows, row{kind: switchRow, g: none, event: i, at: f.at(i), effect: f.firing(i) + placed(", set at", f.at(i))})
-	case e.Op == Mark:
+	case e.Op.marks():
 		text := f.Events[group[0]].Text
-		if _, result, _ := strings.Cut(e.Text, " returns"); len(group) > 1 {
-			text += " returns" + result
+		if len(group) > 1 { // both labels begin with the command's name
+			name, _, _ := strings.Cut(text, "(")
+			text += strings.TrimPrefix(e.Text, name)
 		}
 		f.rows = append(f.rows, row{kind: markRow, g: g, event: i, code: brief(text)})
 	case e.Op == Exit && f.links[i].prev == none:
@@ -161,8 +162,9 @@ func (f *folder) addSwitch(i int) {
 	if op == Preempt {
 		where = " before"
 	}
-	for c := f.links[i].call; c != nil && c.parent != nil && (f.within[c] == 0 || c.first > i); c = c.parent {
-		if at = c.site; c.first < i {
+	for c := f.links[i].call; !f.preemptedLibrary(at) && c != nil && c.parent != nil && (f.within[c] == 0 || c.first > i); c = c.parent {
+		at = c.site
+		if c.first < i {
 			where = " at"
 		}
 	}
@@ -171,7 +173,8 @@ func (f *folder) addSwitch(i int) {
 		last--
 	}
 	if op != Exit && (last < 0 || f.rows[last].g != r.g || f.rows[last].at != at) {
-		if r.at = at; op != Block || f.Events[i].Text != "select" {
+		r.at = at
+		if f.Events[i].Waits != WaitSelect {
 			r.code = f.src.statement(at)
 		}
 		r.effect += placed(where, at)
@@ -187,7 +190,7 @@ func (f *folder) addCode(group []int) {
 	i := group[len(group)-1]
 	r := row{g: f.who(i), event: i, at: f.at(i), code: f.code(i)}
 	c := f.links[i].call
-	if op := f.Events[i].Op; !f.split[r.at] && (op == Read || op == Write || op == AtomicRead || op == AtomicWrite) {
+	if op := f.Events[i].Op; !f.split[r.at] && !f.preemptedLibrary(r.at) && (op.reads() || op.writes()) {
 		for n := 0; n < deep && c != nil && c.parent != nil && f.within[c] == 1 && c.last-c.first < short &&
 			f.links[c.first].turn == f.links[c.last].turn && isStatement(f.src.statement(c.site)); n++ {
 			r.at, r.code, c = c.site, f.src.statement(c.site), c.parent
@@ -219,10 +222,12 @@ func (f *folder) open(event int, c *call) int {
 			f.rows = append(f.rows, row{kind: callRow, g: f.who(event), event: event, at: c.site, depth: depth, code: code})
 			depth, opened = depth+1, true
 		}
-		if f.depths[c] = depth; opened && !isLiteral(c.fn) {
+		f.depths[c] = depth
+		if opened && !isLiteral(c.fn) {
 			r, name := &f.rows[len(f.rows)-1], shortFunc(c.fn)
 			method := lastName(name)
-			if r.effect, r.terse = "", ""; !makes(r.code, method) {
+			r.effect, r.terse = "", ""
+			if !makes(r.code, method) {
 				r.effect, r.terse = "in "+name, "in "+method
 			}
 		}
@@ -280,7 +285,8 @@ func (f *folder) others(a, b int, turns []turn) {
 	var goroutines []int
 	seen, events := map[int]bool{}, 0
 	for _, t := range turns {
-		if events += t.last - t.first + 1; !seen[t.g] {
+		events += t.last - t.first + 1
+		if !seen[t.g] {
 			seen[t.g], goroutines = true, append(goroutines, t.g)
 		}
 	}

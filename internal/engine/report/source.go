@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
@@ -55,6 +57,105 @@ func (s *sources) statement(at Frame) string {
 		s.code[at] = code
 	}
 	return code
+}
+
+// body returns the lines of the function or function literal around a place,
+// without the literals that it starts as goroutines. It goes by gofmt's indentation.
+func (s *sources) body(at Frame) []string {
+	lines := s.lines(at.File)
+	if at.Line < 1 || at.Line > len(lines) {
+		return nil
+	}
+	start := at.Line - 1
+	if nesting(at.Func) > enclosing(lines[:at.Line]) { // the literal is all on this line
+		return lines[start:at.Line]
+	}
+	for level := indentation(lines[start]); level > 0 && start > 0; {
+		start--
+		if line := lines[start]; indentation(line) < level && isCode(line) {
+			level = indentation(line)
+			if strings.Contains(line, "func(") {
+				break
+			}
+		}
+	}
+	body := slices.Clone(block(lines, start))
+	for i := 1; i < len(body); i++ {
+		if code := strings.TrimSpace(body[i]); strings.HasPrefix(code, "go func(") || strings.Contains(code, ".Go(func(") {
+			body = slices.Delete(body, i, i+len(block(body, i)))
+			i--
+		}
+	}
+	return body
+}
+
+// block returns the line at start, and those after it that are indented further.
+func block(lines []string, start int) []string {
+	end := start + 1
+	for end < len(lines) && (!isCode(lines[end]) || indentation(lines[end]) > indentation(lines[start])) {
+		end++
+	}
+	return lines[start:end]
+}
+
+func indentation(line string) int { return len(line) - len(strings.TrimLeft(line, " \t")) }
+
+// isCode reports whether a line's indentation says how deep it lies, as that of a label does not.
+func isCode(line string) bool {
+	code := strings.TrimSpace(withoutComment(line))
+	return code != "" && (!strings.HasSuffix(code, ":") || strings.Contains(code, " "))
+}
+
+// spot names a place by the source alone. The runtime's name for a function
+// literal changes with the literals before it, and with what is inlined.
+func (s *sources) spot(at Frame) config.Spot {
+	const longest = 120 // cells
+	plain := func(line string) string {
+		code := strings.TrimSuffix(strings.Join(strings.Fields(withoutComment(line)), " "), " {")
+		return cut(brief(code), longest)
+	}
+	lines := s.lines(at.File)
+	if at.Line < 1 || at.Line > len(lines) {
+		name := at.Func
+		for isLiteral(name) {
+			name = name[:strings.LastIndexByte(name, '.')]
+		}
+		pkg, _, _ := strings.Cut(path.Base(name), ".")
+		return config.Spot{Func: pkg + "." + shortFunc(name)}
+	}
+	spot := config.Spot{Code: plain(lines[at.Line-1])}
+	name, pkg := "", ""
+	for _, line := range slices.Backward(lines[:at.Line]) {
+		if name == "" && plain(line) == spot.Code {
+			spot.Nth++
+		}
+		name = cmp.Or(name, declared(line))
+		if rest, ok := strings.CutPrefix(line, "package "); ok {
+			pkg, _, _ = strings.Cut(plain(rest), " ")
+		}
+	}
+	spot.Func = pkg + "." + cmp.Or(name, "init")
+	return spot
+}
+
+// declared returns "F" or "T.M" if a line begins the declaration of a function
+// or a method, "init" if it begins that of a variable, and otherwise "".
+func declared(line string) string {
+	if strings.HasPrefix(line, "var ") {
+		return "init"
+	}
+	rest, ok := strings.CutPrefix(line, "func ")
+	if !ok {
+		return ""
+	}
+	name := func(text string) string { return strings.TrimSpace(text[:strings.IndexAny(text+"(", "[(")]) }
+	receiver := ""
+	if inner, ok := strings.CutPrefix(rest, "("); ok {
+		inner, rest, _ = strings.Cut(inner, ")")
+		inner = name(inner)
+		receiver = inner[strings.LastIndexAny(inner, " *")+1:] + "."
+	}
+	return receiver + name(rest)
 }
 
 // bare returns a line's code, from within as many of its function literals as given.
@@ -118,8 +219,9 @@ func enclosing(lines []string) int {
 	n, level := 0, math.MaxInt
 	for i, line := range slices.Backward(lines) {
 		code := strings.TrimLeft(line, " \t")
-		if indentation := len(line) - len(code); indentation < level && strings.TrimSpace(code) != "" {
-			if level = indentation; i < len(lines)-1 && strings.Contains(code, "func(") && !strings.HasPrefix(code, "func ") {
+		if indentation(line) < level && isCode(line) {
+			level = indentation(line)
+			if i < len(lines)-1 && strings.Contains(code, "func(") && !strings.HasPrefix(code, "func ") {
 				n++
 			}
 		}

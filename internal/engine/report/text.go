@@ -41,34 +41,64 @@ type printer struct {
 	lines []string
 }
 
+// A size is how much of a finding is told.
+type size struct {
+	rows   int // of the interleaving, roughly
+	waits  int // of the goroutines that are stuck
+	frames int // of the stack of each
+}
+
+// sizes are tried in turn, until a report has at most mostLines.
+var sizes = []size{{44, mostWaits, 3}, {34, 4, 3}, {28, 3, 2}, {22, 3, 2}, {16, 2, 2}, {10, 2, 2}}
+
+// mostLines leaves room, on a tall terminal's 60, for what "go test" prints around a report.
+const mostLines = 56
+
 // Text returns the report of f, from the "foxgo:" line to the "replay:" line.
 // Every line ends in a newline.
-func (f *Finding) Text(s Style) string {
-	t := newTrace(f, s.Dir)
+func (f *Finding) Text(style Style) string {
+	t := newTrace(f, style.Dir)
+	var text string
+	for _, s := range sizes {
+		text = t.text(style, s)
+		if strings.Count(text, "\n") <= mostLines+max(0, len(t.shownMessage())-1) {
+			break
+		}
+	}
+	return text
+}
+
+func (t *trace) text(style Style, s size) string {
 	p := &printer{
 		trace: t,
 		files: newFileNames(t.src),
-		color: s.Color,
-		width: max(cmp.Or(s.Width, defaultWidth), narrowest) - margin - len(indent),
+		color: style.Color,
+		width: max(cmp.Or(style.Width, defaultWidth), narrowest) - margin - len(indent),
 	}
-	p.lines = append(p.lines, p.paint(red, "foxgo:")+" "+f.headline())
-	if f.Kind != api.Failed && f.Kind != api.NotLinearizable { // the test has printed those
-		for _, line := range f.message() {
-			p.indented(line)
-		}
+	p.lines = append(p.lines, p.paint(red, "foxgo:")+" "+t.headline())
+	for _, line := range t.shownMessage() {
+		p.indented(line)
 	}
-	rows, shown := fold(t)
+	rows, shown := fold(t, s)
 	if len(rows) > 0 {
 		p.blank()
 		p.interleaving(rows)
 	}
-	p.statements(t.ending())
+	p.statements(t.ending(s))
 	p.footnotes(shown)
-	if f.Replay != "" {
+	if t.Replay != "" {
 		p.blank()
-		p.lines = append(p.lines, p.paint(bold, "replay:")+" "+clean(f.Replay))
+		p.lines = append(p.lines, p.paint(bold, "replay:")+" "+clean(t.Replay))
 	}
 	return strings.TrimRight(strings.Join(p.lines, "\n"), "\n") + "\n"
+}
+
+// shownMessage returns the lines of the message, unless the test has printed it.
+func (f *Finding) shownMessage() []string {
+	if f.Kind == api.Failed || f.Kind == api.NotLinearizable {
+		return nil
+	}
+	return f.message()
 }
 
 func (f *Finding) headline() string {
@@ -91,15 +121,15 @@ func (f *Finding) circumstances() string {
 
 // message returns the lines of f.Message, fit for a terminal.
 func (f *Finding) message() []string {
-	const mostLines, longest = 50, 1000
+	const most, longest = 50, 1000
 	text := strings.TrimSpace(f.Message)
 	if text == "" || text == f.Kind {
 		return nil
 	}
 	var lines []string
 	for line := range strings.Lines(text) {
-		if len(lines) == mostLines {
-			return append(lines, "... "+words.Count(strings.Count(text, "\n")+1-mostLines, "more line")+" ...")
+		if len(lines) == most {
+			return append(lines, "... "+words.Count(strings.Count(text, "\n")+1-most, "more line")+" ...")
 		}
 		line = strings.ReplaceAll(strings.TrimRight(line, " \t\r\n"), "\t", indent)
 		lines = append(lines, cut(clean(line), longest))
@@ -131,9 +161,10 @@ func (p *printer) statements(list []statement) {
 // footnotes prints the engine's notes, and what the reader needs to look further.
 func (p *printer) footnotes(shown int) {
 	const notable = 40 // hidden events
-	var lines []string
+	lines := wrap(strings.Fields(p.verdict()), p.width)
 	for _, note := range p.Notes {
-		if note = clean(strings.ReplaceAll(note, "\n", " ")); strings.ContainsAny(note, `/\`) {
+		note = clean(strings.ReplaceAll(note, "\n", " "))
+		if strings.ContainsAny(note, `/\`) {
 			lines = append(lines, note) // a path must stay as it is, spaces and all
 		} else {
 			lines = append(lines, wrap(strings.Fields(note), p.width)...)

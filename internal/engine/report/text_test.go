@@ -42,6 +42,11 @@ func TestGolden(t *testing.T) {
 		{"data_race", dataRace(), 0},
 		{"crash", crash(), 0},
 		{"not_linearizable", notLinearizable(), 0},
+		{"watchdog", watchdog(), 0},
+		{"long_pause", stopAgainstTicker(), 0},
+		{"socket", earlyReply(), 0},
+		{"in_library", insideLibrary(true), 0},
+		{"through_library", insideLibrary(false), 0},
 		{"crowd", crowd(50, 100_000), 80},
 		{"dropped", dropped, 0},
 	} {
@@ -88,11 +93,11 @@ func TestPlace(t *testing.T) {
 		"t.Fatal": lostUpdate(), "to.mu.Lock()": lockOrder(), "s.orders <- item": sendOnClosed(), "Order: s.orders <-": leak(),
 		"for !s.open.Load()": livelock(4), "s.sold++": dataRace(), "Count: s.sold++": notLinearizable(),
 	} {
-		if got := f.Place(); got != frameOf(want) {
-			t.Errorf("%s: got %v, want the line with %s", f.Kind, got, want)
+		if got, at := f.Summary(shopDir()), frameOf(want); got.File != at.File || got.Line != at.Line {
+			t.Errorf("%s: got %s, want the line with %s", f.Kind, got.Place(), want)
 		}
 	}
-	if got := crash().Place(); got != (Frame{}) {
+	if got := crash().Summary("").Place(); got != "" {
 		t.Errorf("a crash without events is at %v", got)
 	}
 }
@@ -101,7 +106,7 @@ func TestPlace(t *testing.T) {
 func failingAt(places ...Frame) *Finding {
 	s := newScript(api.Failed, "")
 	s.stack = places
-	return &s.do(Fail, "test fails", "", "").Finding
+	return &s.fail().Finding
 }
 
 func write(t *testing.T, file, content string) string {
@@ -117,28 +122,28 @@ func write(t *testing.T, file, content string) string {
 func TestSourceText(t *testing.T) {
 	dir := t.TempDir()
 	for content, want := range map[string]string{
-		"\ufeffx++\r\ny++\r\n":                "a.go:1 x++ test fails",
-		"\t\tx\t= 1 // why":                   "a.go:1 x = 1 test fails",
-		`get("http://a", '"') // "`:           `a.go:1 get("http://a", '"') test fails`,
+		"\ufeffx++\r\ny++\r\n":                "a.go:1 x++ the test fails",
+		"\t\tx\t= 1 // why":                   "a.go:1 x = 1 the test fails",
+		`get("http://a", '"') // "`:           `a.go:1 get("http://a", '"') the test fails`,
 		"f(`\x1b[2J\u202e\xff`)":              "f(`" + `\x1b[2J\u202e\xff` + "`)",
-		"} else if x {":                       "a.go:1 else if x test fails",
-		"go func() { x++ }()":                 "a.go:1 x++ test fails",
-		"f(" + strings.Repeat("界", 1_000_000): "界... test fails",
-		"":                                    "a.go:1 test fails",
+		"} else if x {":                       "a.go:1 else if x the test fails",
+		"go func() { x++ }()":                 "a.go:1 x++ the test fails",
+		"f(" + strings.Repeat("界", 1_000_000): "界... the test fails",
+		"":                                    "a.go:1 the test fails",
 	} {
 		file := write(t, filepath.Join(dir, "a.go"), content)
-		contains(t, failingAt(Frame{"p.F.func1", file, 1}).Text(Style{Dir: dir}), want)
+		contains(t, failingAt(Frame{Func: "p.F.func1", File: file, Line: 1}).Text(Style{Dir: dir}), want)
 	}
-	contains(t, failingAt(Frame{"p.F", filepath.Join(dir, "a.go"), 99}).Text(Style{Dir: dir}), "a.go:99 test fails")
-	contains(t, failingAt(Frame{"p.F", filepath.Join(dir, "gone.go"), 1}).Text(Style{Dir: dir}), "gone.go:1 test fails")
+	contains(t, failingAt(Frame{Func: "p.F", File: filepath.Join(dir, "a.go"), Line: 99}).Text(Style{Dir: dir}), "a.go:99 the test fails")
+	contains(t, failingAt(Frame{Func: "p.F", File: filepath.Join(dir, "gone.go"), Line: 1}).Text(Style{Dir: dir}), "gone.go:1 the test fails")
 }
 
 // A line belongs to the function literal on it only if the frame's function is nested so deep.
 func TestLiteralsOnOneLine(t *testing.T) {
 	dir := t.TempDir()
 	file := write(t, filepath.Join(dir, "a.go"), "func F() {\n\tgo func() {\n\t\tsubmit(func() { <-hold })\n\t}()\n}")
-	contains(t, failingAt(Frame{"p.F.func1", file, 3}).Text(Style{Dir: dir}), "a.go:3 submit(func() { <-hold }) test")
-	contains(t, failingAt(Frame{"p.F.func1.1", file, 3}).Text(Style{Dir: dir}), "a.go:3 <-hold test")
+	contains(t, failingAt(Frame{Func: "p.F.func1", File: file, Line: 3}).Text(Style{Dir: dir}), "a.go:3 submit(func() { <-hold }) the test")
+	contains(t, failingAt(Frame{Func: "p.F.func1.1", File: file, Line: 3}).Text(Style{Dir: dir}), "a.go:3 <-hold the test")
 }
 
 // A select that finds nobody waiting touches no variable, and is the cause all the same.
@@ -152,9 +157,10 @@ func TestSelectThatFallsThrough(t *testing.T) {
 	for n := range 30 {
 		s.at("s.left++").do(Call, fmt.Sprint("work", n, "()"), "", "")
 	}
-	s.at("close(s.orders)").do(Read, "s.orders", "", "chan#1").do(Select, "select", "", "").do(Case, "default", "", "").exit().on(1).at("s.orders <- item")
-	selects().block("select", "")
-	contains(t, s.Text(Style{Dir: shopDir()}), "chosen: chan#1 not ready", "g1 waits in select on chan#1")
+	s.at("close(s.orders)").do(Read, "s.orders", "", "chan#1")
+	selects().do(Case, "default", "", "").outcome(NotReady).exit().on(1).at("s.orders <- item")
+	selects().block(WaitSelect, "")
+	contains(t, s.Text(Style{Dir: shopDir()}), "chan#1 not ready", "g1 waits in select on chan#1")
 }
 
 // The engine does not count an object as shared if its second user started after the first's access.
@@ -163,7 +169,7 @@ func TestAccessBeforeASiblingStarts(t *testing.T) {
 	s.on(1).at("if s.isOpen()").read("s.open", "true").at("s.orders <- item").preempt()
 	s.on(0).start("a.Count()").join()
 	s.on(2).at("s.open.Store(false)").write("s.open", "false").exit()
-	s.on(1).at("t.Fatal").do(Fail, "test fails", "", "")
+	s.on(1).at("t.Fatal").fail()
 	for i := range s.Events {
 		s.Events[i].Shared = false
 	}
@@ -174,7 +180,7 @@ func TestLongProgramKeepsItsCause(t *testing.T) {
 	f := notLinearizable()
 	var idle []Event
 	for n := range 200 {
-		idle = append(idle, Event{G: 1 + n/2%2, Op: Mark, Text: []string{"Left()", "Left returns 1"}[n%2]})
+		idle = append(idle, Event{G: 1 + n/2%2, Op: Begin + Op(n%2), Text: []string{"Left()", "Left returns 1"}[n%2]})
 	}
 	f.Events = slices.Insert(f.Events, 3, idle...)
 	text := f.Text(Style{Dir: shopDir()})
@@ -201,13 +207,13 @@ func TestFileNames(t *testing.T) {
 		far:                        {" lib.go:1 far()", "lib.go is " + far + ":1"},
 		twin:                       {" lib/pool.go:1 twin()", "lib/pool.go is " + twin + ":1"},
 	} {
-		contains(t, failingAt(Frame{"p.F", file, 1}).Text(Style{Dir: dir}), wants...)
+		contains(t, failingAt(Frame{Func: "p.F", File: file, Line: 1}).Text(Style{Dir: dir}), wants...)
 	}
 }
 
 func TestHolders(t *testing.T) {
 	const first, second = "from.mu.Lock()", "to.mu.Lock()"
-	wantLock := func(s *script, g int) { s.on(g).at(second).do(Lock, "", "mu", "").block(waitsLock, "mu") }
+	wantLock := func(s *script, g int) { s.on(g).at(second).do(Lock, "", "mu", "").block(WaitLock, "mu") }
 	for name, c := range map[string]struct {
 		run   func(s *script)
 		wants []string
@@ -218,8 +224,8 @@ func TestHolders(t *testing.T) {
 		}, []string{"g1 waits to lock mu, which it holds itself", "from.mu.Lock() g1 took it here"}},
 		"released by another": {func(s *script) {
 			s.on(1).at(first).do(Lock, "", "mu", "").exit()
-			s.on(2).at(first).do(Unlock, "", "mu", "").do(TryLock, "", "mu", "true").exit()
-			s.on(3).at(first).do(TryLock, "", "mu", "false")
+			s.on(2).at(first).do(Unlock, "", "mu", "").do(TryLock, "", "mu", "").exit()
+			s.on(3).at(first).do(TryLock, "", "mu", "").outcome(NotReady)
 			wantLock(s, 3)
 		}, []string{"g3 waits to lock mu, which g2 held when it ended"}},
 		"taken after a wait": {func(s *script) {
@@ -227,32 +233,27 @@ func TestHolders(t *testing.T) {
 			wantLock(s, 2)
 			s.on(1).do(Unlock, "", "mu", "")
 			wantLock(s, 1)
-			s.on(2).resume().do(Receive, "", "ch", "").block("receive", "ch")
+			s.on(2).resume().do(Receive, "", "ch", "").block(WaitReceive, "ch")
 		}, []string{"g1 waits to lock mu, which g2 holds"}},
 		"a reader behind a writer": {func(s *script) {
 			s.on(1).at(first).do(RLock, "", "mu", "").preempt()
 			wantLock(s, 2)
-			s.on(1).at(second).do(RLock, "", "mu", "").block(waitsReadLock, "mu")
+			s.on(1).at(second).do(RLock, "", "mu", "").block(WaitReadLock, "mu")
 		}, []string{"g1 -> g2 -> g1", "g2 waits to lock mu, which g1 holds for reading", "g1 waits to read-lock mu, behind g2"}},
 		"several readers": {func(s *script) {
-			s.on(1).at(first).do(RLock, "", "mu", "").do(Receive, "", "ch", "").block("receive", "ch")
-			s.on(2).at(first).do(TryLock, "mu.TryRLock()", "mu", "true").do(Receive, "", "ch", "").block("receive", "ch")
+			s.on(1).at(first).do(RLock, "", "mu", "").do(Receive, "", "ch", "").block(WaitReceive, "ch")
+			s.on(2).at(first).do(TryRLock, "", "mu", "").do(Receive, "", "ch", "").block(WaitReceive, "ch")
 			s.on(3).at(first).do(RLock, "", "mu", "").do(RUnlock, "", "mu", "")
 			wantLock(s, 3)
 		}, []string{"which g1 and g2 hold for reading", "g1 and g2 wait to receive from ch"}},
 		"retaken by Cond.Wait in a helper": {func(s *script) {
 			s.on(1).at(first).do(Lock, "", "mu", "").preempt()
-			s.on(2).at("s.sold++").do(Call, "c.Wait()", "c", "").block(waitsCond, "c")
+			s.on(2).at("s.sold++").do(Call, "c.Wait()", "c", "").last().Value.Refers = "mu"
+			s.block(WaitCond, "c")
 			s.on(3).at(first).do(Lock, "", "mu", "").do(Call, "c.Signal()", "c", "").do(Unlock, "", "mu", "").exit()
 			s.on(2).resume().exit()
 			wantLock(s, 1)
 		}, []string{"g1 waits to lock mu, which g2 held when it ended", "s.sold++ g2 took it here"}},
-		"through a sync.Locker": {func(s *script) {
-			lock := func(g int) *script { return s.on(g).do(Read, "c.L", "", "&Mutex#1").do(Call, "c.L.Lock()", "", "") }
-			s.at(first)
-			lock(1).exit().at(second)
-			lock(2).block(waitsLock, "")
-		}, []string{"g2 waits to lock Mutex#1, which g1 held when it ended"}},
 		"unknown across dropped events": {func(s *script) {
 			s.on(1).at(first).do(Lock, "", "mu", "").exit()
 			s.Dropped, s.DroppedAt = 5, len(s.Events)
@@ -275,17 +276,20 @@ func TestAnyFinding(t *testing.T) {
 		frames = append(frames, frameOf(line))
 	}
 	stack := rapid.SliceOfN(rapid.SampledFrom(frames), 0, 5)
-	words := rapid.SampledFrom([]string{"", "mu", "x", waitsLock, waitsReadLock, waitsCond, waitsGroup, "1 -> 2", "true", "(", ")", "\x1b[2J\n", strings.Repeat("界", 99)})
+	words := rapid.SampledFrom([]string{"", "mu", "x", "<-x", "x.Wait()", "(", ")", "\x1b[2J\n", strings.Repeat("界", 99)})
+	waits := rapid.SampledFrom([]Wait{"", WaitLock, WaitReadLock, WaitSend, WaitReceive, WaitSelect, WaitCond, WaitGroup, WaitSocket, "\x1b[2J"})
 	goroutine := rapid.Custom(func(t *rapid.T) Goroutine {
 		return Goroutine{
 			Label: words.Draw(t, "label"), Start: top(stack.Draw(t, "start")), State: State(rapid.IntRange(0, int(Panicked)).Draw(t, "state")),
-			Stack: stack.Draw(t, "stack"), Waits: words.Draw(t, "waits"), On: words.Draw(t, "on"),
+			Stack: stack.Draw(t, "stack"), Waits: waits.Draw(t, "waits"), Role: Role(rapid.IntRange(0, int(TimerFunc)).Draw(t, "role")), On: words.Draw(t, "on"),
 		}
 	})
 	event := rapid.Custom(func(t *rapid.T) Event {
 		return Event{
-			G: rapid.IntRange(-1, 8).Draw(t, "g"), Op: Op(rapid.IntRange(0, int(Fail)).Draw(t, "op")), Stack: stack.Draw(t, "stack"),
-			Text: words.Draw(t, "text"), Object: words.Draw(t, "object"), Value: words.Draw(t, "value"),
+			G: rapid.IntRange(-1, 8).Draw(t, "g"), Op: Op(rapid.IntRange(0, int(Crash)).Draw(t, "op")), Stack: stack.Draw(t, "stack"),
+			Text: words.Draw(t, "text"), Object: words.Draw(t, "object"), Value: Value{Text: words.Draw(t, "value")},
+			Inner: rapid.SliceOfN(rapid.SampledFrom(frames), 0, 1).Draw(t, "inner"), Waits: waits.Draw(t, "waits"),
+			After: rapid.IntRange(0, 9).Draw(t, "after"), Outcome: Outcome(rapid.IntRange(0, int(Sent)).Draw(t, "outcome")),
 			Other: rapid.IntRange(-1, 8).Draw(t, "other"), Shared: rapid.Bool().Draw(t, "shared"),
 		}
 	})
@@ -298,7 +302,7 @@ func TestAnyFinding(t *testing.T) {
 		}
 		width := rapid.IntRange(80, 200).Draw(t, "width")
 		text := f.Text(Style{Width: width, Dir: shopDir()})
-		if strings.Count(text, "\n") > 200 {
+		if strings.Count(text, "\n") > 100 {
 			t.Fatalf("too long:\n%s", text)
 		}
 		for _, line := range strings.Split(text, "\n")[1:] {
@@ -311,11 +315,11 @@ func TestAnyFinding(t *testing.T) {
 				}
 			}
 		}
-		_, data, _ := strings.Cut(string(f.HTML()), `id="data">`)
+		_, data, _ := strings.Cut(string(f.HTML(shopDir())), `id="data">`)
 		if data, _, _ = strings.Cut(data, "</script>"); !json.Valid([]byte(data)) {
 			t.Fatalf("the page's data is %s", data)
 		}
-		f.Place()
+		f.Summary(shopDir())
 	})
 }
 

@@ -3,14 +3,10 @@ package report
 import (
 	"math"
 	"slices"
-	"strings"
 )
 
 // none stands for no event or no goroutine.
 const none = -1
-
-// branch begins the label of each goroutine of a harness program.
-const branch = "branch "
 
 // A trace is a finding with the structure of its events worked out.
 type trace struct {
@@ -22,6 +18,17 @@ type trace struct {
 	births []int // each goroutine's Go event
 	lasts  []int // each goroutine's last event
 	locks  *locks
+
+	failure     int             // the event in which the test fails or panics, or none
+	preemptedIn map[string]bool // the directories of libraries
+	resumedAt   map[goroutineAt]bool
+	standstill  standstill
+	scale       *scale // once it is needed
+}
+
+type goroutineAt struct {
+	g  int
+	at Frame
 }
 
 // A link ties an event to the others.
@@ -30,7 +37,7 @@ type link struct {
 	prev, next int // the same goroutine's events
 	rank       int // how many of those before it are shared accesses
 	call       *call
-	before     string // for a Write, the variable's last known value
+	before     Value // for a Write, the variable's last known value
 }
 
 // A turn is a run of events of one goroutine, or of the clock.
@@ -48,17 +55,20 @@ type call struct {
 }
 
 func newTrace(f *Finding, dir string) *trace {
-	f = tidy(f)
+	f, preempted := revealLibraries(f)
 	t := &trace{
-		Finding: f,
-		src:     newSources(f.Package, dir),
-		names:   nameGoroutines(f.Goroutines),
-		links:   make([]link, len(f.Events)),
-		births:  slices.Repeat([]int{none}, len(f.Goroutines)),
-		lasts:   slices.Repeat([]int{none}, len(f.Goroutines)),
+		preemptedIn: preempted,
+		Finding:     f,
+		src:         newSources(f.Package, dir),
+		names:       nameGoroutines(f.Goroutines),
+		links:       make([]link, len(f.Events)),
+		births:      slices.Repeat([]int{none}, len(f.Goroutines)),
+		lasts:       slices.Repeat([]int{none}, len(f.Goroutines)),
+		failure:     slices.IndexFunc(f.Events, func(e Event) bool { return e.Op.fails() }),
+		resumedAt:   map[goroutineAt]bool{},
 	}
 	open := make([][]*call, len(f.Goroutines))
-	values := map[string]string{}
+	values := map[string]Value{}
 	for i := range f.Events {
 		e, l, g := &f.Events[i], &t.links[i], t.who(i)
 		if f.Dropped > 0 && i == f.DroppedAt {
@@ -72,7 +82,8 @@ func newTrace(f *Finding, dir string) *trace {
 		if g == none {
 			continue
 		}
-		if l.prev, t.lasts[g] = t.lasts[g], i; l.prev != none {
+		l.prev, t.lasts[g] = t.lasts[g], i
+		if l.prev != none {
 			t.links[l.prev].next = i
 		}
 		if len(e.Stack) > 0 {
@@ -82,12 +93,22 @@ func newTrace(f *Finding, dir string) *trace {
 		if e.Op == Go && t.known(e.Other) {
 			t.births[e.Other] = i
 		}
+		if e.Op == Resume {
+			t.resumedAt[goroutineAt{g, t.ownPlace(i)}] = true
+		}
 		if e.Object != "" && (e.Op == Read || e.Op == Write) {
 			l.before, values[e.Object] = values[e.Object], e.Value
+		}
+		if e.Op == Write && len(e.Parts) > 0 {
+			l.before = Value{} // it may be out of date
+			for _, part := range e.Parts {
+				delete(values, part)
+			}
 		}
 	}
 	t.findSharing()
 	t.locks = followLocks(t)
+	t.standstill = t.findStandstill()
 	return t
 }
 
@@ -100,7 +121,8 @@ func enter(open []*call, stack []Frame, i int, preempted bool) []*call {
 		if depth == len(open) || open[depth].fn != frame.Func || open[depth].site != site {
 			open = append(open[:depth], &call{parent: parent, site: site, fn: frame.Func, first: math.MaxInt})
 		}
-		if parent, site = open[depth], frame; !preempted {
+		parent, site = open[depth], frame
+		if !preempted {
 			parent.first, parent.last = min(parent.first, i), i
 		}
 	}
@@ -155,7 +177,15 @@ func (t *trace) endsTurn(i int) bool {
 // blocks reports whether the operation of event i had to wait.
 func (t *trace) blocks(i int) bool {
 	next := t.links[i].next
-	return next != none && t.Events[next].Op == Block && t.Events[i].Op.mayWait(t.Events[next].Text) && t.at(i) == t.at(next)
+	return next != none && t.Events[next].Op == Block && t.Events[i].Op.mayWait(t.Events[next].Waits) && t.at(i) == t.at(next)
+}
+
+// after returns the event that event i follows from, or none.
+func (t *trace) after(i int) int {
+	if n := t.Events[i].After; 0 < n && n <= i {
+		return i - n
+	}
+	return none
 }
 
 // caseOf returns the Case event of the Select event i, or none.
@@ -170,15 +200,7 @@ func (t *trace) caseOf(i int) int {
 	return none
 }
 
-// isTest reports whether g runs the test function: the first goroutine does, and
-// so does the one that testing/synctest starts for it.
-func (t *trace) isTest(g int) bool {
-	if !t.known(g) {
-		return false
-	}
-	label := t.Goroutines[g].Label
-	return (g == 0 || label != "" && label == t.Goroutines[0].Label) && !strings.HasPrefix(label, branch)
-}
+func (t *trace) isTest(g int) bool { return t.known(g) && t.Goroutines[g].Role == Test }
 
 // A site identifies the events that one piece of code makes for one caller.
 type site struct {

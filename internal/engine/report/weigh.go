@@ -2,7 +2,6 @@ package report
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
@@ -24,28 +23,44 @@ type weight struct {
 	distance int // from what gave it its level
 }
 
+const (
+	// far is the distance beyond which a conflict is no cause.
+	far = 10
+	// mostPreemptions are shown in any case. A schedule with more is rarely
+	// minimal, and only those are shown that bear on the failure.
+	mostPreemptions = 4
+)
+
 // A scale weighs the events of a trace.
 type scale struct {
 	*flow
-	weights []weight
-	hot     map[string]bool // the objects of causes
+	weights  []weight
+	hot      map[string]bool // the objects of causes
+	followed map[int]bool    // the inputs whose origins have been weighed
+	leadUps  map[int]bool    // the goroutines that have been followed back from their end
 }
 
-// weigh decides what matters. A schedule can only change the outcome through
-// conflicts, so the story of a finding is told by the conflicts that a
-// preemption made possible and by those that the failure depends on.
-func weigh(t *trace) []weight {
-	s := &scale{flow: newFlow(t), weights: make([]weight, len(t.Events)), hot: map[string]bool{}}
-	s.weighPreemptions()
-	s.weighFailure()
-	s.weighCommands()
-	s.weighTwins()
-	s.weighWakers()
-	s.weighRest()
-	return s.weights
+// weights decides what matters. A schedule can only change the outcome through
+// conflicts, so a finding is explained by the conflicts that a preemption made
+// possible and by those that the failure depends on.
+func (t *trace) weights() *scale {
+	if t.scale == nil {
+		s := &scale{flow: newFlow(t), weights: make([]weight, len(t.Events)), hot: map[string]bool{}, followed: map[int]bool{}, leadUps: map[int]bool{}}
+		s.weighFailure()
+		s.weighPreemptions()
+		s.weighCommands()
+		s.weighTwins()
+		s.weighCases()
+		s.weighRest()
+		t.scale = s
+	}
+	return t.scale
 }
 
 func (s *scale) raise(i int, l level, distance int) {
+	if s.concealed(i) && l < essential {
+		return
+	}
 	if w := s.weights[i]; l > w.level || l == w.level && distance < w.distance {
 		s.weights[i] = weight{l, distance}
 	}
@@ -54,24 +69,50 @@ func (s *scale) raise(i int, l level, distance int) {
 	}
 }
 
+// telling returns the preemptions to explain. It goes by what weighFailure has found.
+func (s *scale) telling() map[int]bool {
+	var all, bearing []int
+	for i := range s.Events {
+		if s.Events[i].Op != Preempt {
+			continue
+		}
+		all = append(all, i)
+		if slices.ContainsFunc(slices.Concat(s.neighbours(i, earlier), s.neighbours(i, later)), func(n int) bool { return s.weights[n].level >= cause }) {
+			bearing = append(bearing, i)
+		}
+	}
+	if len(all) > mostPreemptions && len(bearing) > 0 {
+		all = bearing
+	}
+	telling := map[int]bool{}
+	for _, i := range all[max(0, len(all)-mostPreemptions):] {
+		telling[i] = true
+	}
+	return telling
+}
+
 // weighPreemptions raises each preemption, its neighbours, and the conflicts
 // between what a goroutine did before or after one and what others did meanwhile.
 func (s *scale) weighPreemptions() {
 	// The nearest preemptions of each event's goroutine.
 	ahead := slices.Repeat([]int{none}, len(s.Events))
 	behind := slices.Clone(ahead)
+	telling := s.telling()
 	for i, l := range s.links {
-		if s.Events[i].Op == Preempt {
+		if telling[i] {
 			behind[i] = i
 			s.raise(i, essential, len(s.Events)-i)
-			s.weighNeighbour(i, func(l link) int { return l.prev })
-			s.weighNeighbour(i, func(l link) int { return l.next })
+			s.weighNeighbour(i, earlier)
+			s.weighNeighbour(i, later)
+			if i+1 < len(s.Events) && s.Events[i+1].Op == Timer {
+				s.raise(i+1, essential, len(s.Events)-i)
+			}
 		} else if l.prev != none {
 			behind[i] = behind[l.prev]
 		}
 	}
 	for i, l := range slices.Backward(s.links) {
-		if s.Events[i].Op == Preempt {
+		if telling[i] {
 			ahead[i] = i
 		} else if l.next != none {
 			ahead[i] = ahead[l.next]
@@ -96,23 +137,35 @@ func (s *scale) weighPreemptions() {
 	}
 }
 
+func earlier(l link) int { return l.prev }
+func later(l link) int   { return l.next }
+
+// neighbours returns the few events that a goroutine has on one side of a preemption, nearest first.
+func (s *scale) neighbours(preemption int, step func(link) int) []int {
+	const few, reach = 4, 64 // the second counts a library's too
+	var list []int
+	for i, n := step(s.links[preemption]), 0; n < reach && len(list) < few && i != none && !s.endsTurn(i) && !s.Events[i].Op.marks(); i, n = step(s.links[i]), n+1 {
+		if !s.concealed(i) {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
 // weighNeighbour raises the shared thing that a goroutine does next to a preemption.
 func (s *scale) weighNeighbour(preemption int, step func(link) int) {
-	const reach = 4 // events
-	i := step(s.links[preemption])
-	for n := 0; n < reach && i != none && !s.endsTurn(i) && s.Events[i].Op != Mark; n++ {
-		if e := &s.Events[i]; !s.hollow[i] && (e.Shared && (e.Op != Call || !s.routine(i)) || e.Op == Select) {
+	for _, i := range s.neighbours(preemption, step) {
+		if e := &s.Events[i]; !s.scaffolding[i] && (e.Shared && (e.Op.onLock() || !s.routine(i)) || e.Op == Select) {
 			s.raise(i, cause, 1)
 			return
 		}
-		i = step(s.links[i])
 	}
 }
 
 // raiseConflict makes a cause of c, and of the reads on which its writes rest.
 // The distance is in shared accesses.
 func (s *scale) raiseConflict(c conflict, distance int) {
-	const far, memory = 10, 32
+	const reach = 32 // events
 	if s.changes(c.a) && !s.changes(c.b) {
 		distance *= 2 // handing on a value is less suspect than changing it under a reader
 	}
@@ -122,10 +175,10 @@ func (s *scale) raiseConflict(c conflict, distance int) {
 	}
 	for _, i := range []int{c.a, c.b} {
 		s.raise(i, l, distance)
-		if e := &s.Events[i]; e.Op == Write || e.Op == AtomicWrite {
-			for j := i - 1; j >= max(s.turns[s.links[i].turn].first, i-memory); j-- {
+		if e := &s.Events[i]; e.Op.writes() {
+			for j := i - 1; j >= max(s.turns[s.links[i].turn].first, i-reach); j-- {
 				if r := &s.Events[j]; r.Object == e.Object {
-					if r.Op == Read || r.Op == AtomicRead {
+					if r.Op.reads() {
 						s.raise(j, l, distance)
 					}
 					break
@@ -137,14 +190,20 @@ func (s *scale) raiseConflict(c conflict, distance int) {
 
 // weighFailure raises the events in which the execution goes wrong.
 func (s *scale) weighFailure() {
-	if i := slices.IndexFunc(s.Events, func(e Event) bool { return e.Op == Fail }); i >= 0 {
-		s.raise(i, essential, 0)
-		s.weighLeadUp(i)
+	for i := range s.Events {
+		if s.Events[i].Paused > 0 {
+			s.raise(i, essential, 0)
+		}
 	}
-	waits, _ := s.stuck()
+	waits := s.standstill.waits
+	if s.failure != none {
+		s.raise(s.failure, essential, 0)
+		s.weighLeadUp(s.failure)
+		waits = waits[:max(len(s.standstill.cycle), min(len(waits), 1))]
+	}
 	for n, w := range waits[:min(len(waits), mostWaits)] {
 		g := w.goroutines[0]
-		if last := s.lasts[g]; last != none && (n == 0 || s.remoteness(g) < 2) {
+		if last := s.lasts[g]; last != none && (n < max(1, len(s.standstill.cycle)) || s.remoteness(g) <= onSignal || s.remoteness(g) == onChannel && s.isTest(g)) {
 			s.raise(last, essential, n)
 			if op := s.links[last].prev; op != none && s.blocks(op) {
 				s.raise(op, essential, n)
@@ -167,22 +226,23 @@ func (s *scale) weighFailure() {
 // weighLeadUp raises the last shared things that a goroutine did before event
 // end, and what others had done to them.
 func (s *scale) weighLeadUp(end int) {
-	const accesses, memory = 2, 64
+	const accesses, reach = 2, 64 // the second in events
+	s.weighInputs(end, 0, 0)
 	var shared, private []int
-	for i, n := s.links[end].prev, 0; i != none && n < memory; i, n = s.links[i].prev, n+1 {
+	for i, n := s.links[end].prev, 0; i != none && n < reach; i, n = s.links[i].prev, n+1 {
 		e := &s.Events[i]
-		if e.Op == Resume || e.Op == Go || e.Op == Mark {
+		if e.Op == Resume || e.Op == Go || e.Op.marks() {
 			break
 		}
 		switch {
-		case s.hollow[i] || s.stale[i] || s.endsTurn(i) || s.routine(i):
-		case e.Shared || e.Op == Select || e.Op == Case:
+		case s.scaffolding[i] || s.repeated[i] || s.endsTurn(i) || s.routine(i) || s.concealed(i) || e.Op == Case:
+		case e.Shared || e.Op == Select:
 			shared = append(shared, i)
 		default:
 			private = append(private, i)
 		}
 	}
-	if len(shared) == 0 && s.Events[end].Op == Fail {
+	if len(shared) == 0 && end == s.failure {
 		shared = private // the others did not get as far as touching them
 	}
 	for n, i := range shared[:min(len(shared), accesses)] {
@@ -190,6 +250,10 @@ func (s *scale) weighLeadUp(end int) {
 		s.raiseSources(i, 2*n+2)
 		for _, a := range s.sources[i] {
 			s.raiseSources(a, 4*n+4)
+		}
+		// Of a goroutine that is stuck, it also matters who came too late.
+		if b, ok := s.targets[i]; ok && end != s.failure {
+			s.raise(b, cause, 2*n+3)
 		}
 	}
 }
@@ -203,7 +267,7 @@ func (s *scale) raiseSources(i, distance int) {
 // weighLoops raises the first turn of the loops of a livelock: the first event
 // from each piece of code that its goroutine is still repeating at the end.
 func (s *scale) weighLoops() {
-	const memory = 128 // events
+	const reach = 128 // events
 	for g, gr := range s.Goroutines {
 		if gr.State != Looping {
 			continue
@@ -212,12 +276,12 @@ func (s *scale) weighLoops() {
 		for i, n := s.lasts[g], 0; i != none; i, n = s.links[i].prev, n+1 {
 			if at := s.site(i); lately[at] {
 				first[at] = i
-			} else if n < memory {
+			} else if n < reach {
 				lately[at] = true
 			}
 		}
 		for _, i := range first {
-			if e := &s.Events[i]; !s.hollow[i] && !s.endsTurn(i) && (e.Shared || len(first) <= 4) {
+			if e := &s.Events[i]; !s.scaffolding[i] && !s.endsTurn(i) && (e.Shared || len(first) <= 4) {
 				s.raise(i, cause, 1)
 				s.raiseSources(i, 1)
 			}
@@ -228,7 +292,7 @@ func (s *scale) weighLoops() {
 // weighRace raises the first conflict between the two places that the race
 // detector names or, failing that, all that could be the race.
 func (s *scale) weighRace() {
-	places := racePlaces(s.Message)
+	places := slices.Concat(raceStacks(s.Message)...)
 	named := func(i int) bool {
 		at := s.at(i)
 		return slices.Contains(places, Frame{File: at.File, Line: at.Line})
@@ -256,9 +320,9 @@ func (s *scale) weighRace() {
 func (s *scale) weighCommands() {
 	const most = 24
 	var marks []int
-	start := slices.IndexFunc(s.Events, func(e Event) bool { return e.Op == Mark && !s.isTest(e.G) })
+	start := slices.IndexFunc(s.Events, func(e Event) bool { return e.Op == Begin && !s.isTest(e.G) })
 	for i := max(start, 0); i < len(s.Events); i++ {
-		if s.Events[i].Op == Mark {
+		if s.Events[i].Op.marks() {
 			marks = append(marks, i)
 		}
 	}
@@ -275,12 +339,13 @@ func (s *scale) weighCommands() {
 func (s *scale) weighTwins() {
 	type sight struct {
 		site
-		object, value string
+		object string
+		value  Value
 	}
 	causes := map[sight]int{}
 	for i := range s.Events {
 		e := &s.Events[i]
-		if !e.Shared || s.stale[i] || s.routine(i) || e.Op != Read && e.Op != AtomicRead && e.Op != Call {
+		if !e.Shared || s.repeated[i] || s.routine(i) || !e.Op.reads() && e.Op != Call {
 			continue
 		}
 		seen := sight{s.site(i), e.Object, e.Value}
@@ -293,23 +358,17 @@ func (s *scale) weighTwins() {
 	}
 }
 
-// weighWakers raises the case that each select among the causes takes, and the
-// cancellation that made it ready. That happens in package context, without an
-// event, so it is told by the name of the function.
-func (s *scale) weighWakers() {
-	cancel := none
-	for i := range s.Events {
-		switch e, w := &s.Events[i], s.weights[i]; {
-		case e.Op == Call && !s.hollow[i] && !strings.HasPrefix(e.Text, "context.") && strings.Contains(strings.ToLower(e.Text), "cancel"),
-			e.Op == Exit && s.links[i].prev == none: // all of it had no yields, as in "go cancel()"
-			cancel = i
-		case w.level < cause:
-		case e.Op == Select:
-			if chosen := s.caseOf(i); chosen != none {
-				s.raise(chosen, cause, w.distance)
-			}
-		case (e.Op == Case || e.Op == Receive) && cancel != none && strings.HasSuffix(e.Text, ".Done()"):
-			s.raise(cancel, cause, w.distance)
+// weighCases raises what made the case ready that each select among the causes takes.
+func (s *scale) weighCases() {
+	for i, w := range s.weights {
+		if w.level < cause {
+			continue
+		}
+		if s.Events[i].Op == Select && s.caseOf(i) != none {
+			i = s.caseOf(i)
+		}
+		if a := s.after(i); a != none && s.Events[i].Op != Resume && !s.scaffolding[a] {
+			s.raise(a, cause, min(w.distance, far)+1)
 		}
 	}
 }
@@ -319,14 +378,16 @@ func (s *scale) weighRest() {
 	distances := make([]int, len(s.Events))
 	d := len(s.Events)
 	for i, w := range s.weights {
-		if d++; w.level >= cause {
+		d++
+		if w.level >= cause {
 			d = 0
 		}
 		distances[i] = d
 	}
 	d = len(s.Events)
 	for i, w := range slices.Backward(s.weights) {
-		if d++; w.level >= cause {
+		d++
+		if w.level >= cause {
 			d = 0
 		}
 		distances[i] = min(distances[i], d)
@@ -347,7 +408,7 @@ func (s *scale) weighRest() {
 		e := &s.Events[i]
 		setUp = setUp && e.Op != Go && !s.endsTurn(i)
 		switch {
-		case setUp, s.hollow[i], s.stale[i], e.Op == Go, e.Op == Resume, e.Op == Mark:
+		case setUp, s.scaffolding[i], s.repeated[i], e.Op == Go, e.Op == Resume, e.Op.marks():
 		case e.Op == Exit && s.links[i].prev == none && s.who(i) != none:
 			s.raise(i, detail, distances[i])
 		case s.endsTurn(i):

@@ -1,8 +1,10 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
@@ -13,10 +15,57 @@ import (
 // Fill puts the goroutines and events of e, which is over, into f. leaked is
 // the subject of a leak, or nil.
 func (tr *Tracer) Fill(f *report.Finding, e *sched.Execution, leaked *sched.Task) {
-	// Package testing's goroutines, and the harness's, say nothing to the user.
+	setTracer(nil)
+	tr.findParts()
+	index := tr.fillGoroutines(f, e, leaked)
+	position := make(map[*event]int, len(tr.events))
+	for i, ev := range tr.events {
+		if tr.dropped > 0 && i == maxEvents-lastEvents {
+			f.Dropped, f.DroppedAt = tr.dropped, len(f.Events)
+		}
+		out := tr.resolve(ev)
+		if out.Other >= 0 {
+			out.Other = index[out.Other]
+		}
+		if out.G >= 0 {
+			out.G = index[out.G]
+		}
+		if ev.G >= 0 && out.G < 0 || out.Op == report.Go && out.Other < 0 {
+			continue
+		}
+		if earlier, ok := position[ev.after]; ok {
+			out.After = len(f.Events) - earlier
+		}
+		position[ev] = len(f.Events)
+		f.Events = append(f.Events, out)
+	}
+}
+
+// resolve returns ev with its object and its stack.
+func (tr *Tracer) resolve(ev *event) report.Event {
+	out := ev.Event
+	if o := ev.object; o != nil {
+		out.Object, out.Kind, out.Shared, out.Parts = o.name, o.kind, o.shared, o.parts
+	}
+	// The frames above the first that has yields are those of a dependency.
+	frames, own := ev.stack.frames, 0
+	for out.Op < report.Fail && own < len(frames) && !tr.yielding[frames[own].File] && !strings.HasSuffix(frames[own].File, "_test.go") {
+		own++
+	}
+	out.Stack, out.Inner = frames[own:], ev.stack.standard
+	if own > 0 {
+		out.Inner = slices.Concat(out.Inner, frames[:own])
+	}
+	return out
+}
+
+// fillGoroutines returns each task's index among f's goroutines, or -1. Those
+// of package testing, and the harness's own, say nothing to the user.
+func (tr *Tracer) fillGoroutines(f *report.Finding, e *sched.Execution, leaked *sched.Task) []int {
 	seen := make([]bool, len(tr.tasks))
-	for i := range tr.events {
-		if ev := &tr.events[i]; ev.G >= 0 && (len(ev.Stack) > 0 || ev.Op == report.Mark || ev.Op == report.Fail) {
+	for _, ev := range tr.events {
+		st := ev.stack
+		if ev.G >= 0 && (len(st.frames) > 0 || len(st.standard) > 0 && !st.testing || ev.Op == report.Begin || ev.Op >= report.Fail) {
 			seen[ev.G] = true
 		}
 	}
@@ -25,58 +74,35 @@ func (tr *Tracer) Fill(f *report.Finding, e *sched.Execution, leaked *sched.Task
 		index[i] = -1
 		if seen[i] || t.start.File != "" && !t.Older || t.Task == leaked {
 			index[i] = len(f.Goroutines)
-			f.Goroutines = append(f.Goroutines, tr.goroutine(e, t, leaked))
+			f.Goroutines = append(f.Goroutines, t.goroutine(e, leaked))
 		}
 	}
-
-	for i, ev := range tr.events {
-		if tr.dropped > 0 && i == maxEvents-lastEvents {
-			f.Dropped, f.DroppedAt = tr.dropped, len(f.Events)
-		}
-		if ev.Other >= 0 {
-			ev.Other = index[ev.Other]
-		}
-		if ev.G >= 0 {
-			if ev.G = index[ev.G]; ev.G < 0 || ev.Op == report.Go && ev.Other < 0 {
-				continue
-			}
-		}
-		if ev.object != nil {
-			ev.Object, ev.Shared = ev.object.name, ev.object.shared
-		}
-		f.Events = append(f.Events, ev.Event)
-	}
+	return index
 }
 
-func (tr *Tracer) goroutine(e *sched.Execution, t *task, leaked *sched.Task) report.Goroutine {
-	g := report.Goroutine{Label: t.Label, Start: t.start, Older: t.Older, Stack: t.stack, State: report.Runnable}
-	if t.RunsTest() {
-		_, g.Label, _ = strings.Cut(t.Label, "/")
-		if g.Label == "" {
-			g.Label = "test"
+func (t *task) goroutine(e *sched.Execution, leaked *sched.Task) report.Goroutine {
+	g := report.Goroutine{Label: t.Label, Start: t.start, Older: t.Older, State: t.state, Stack: t.stack.frames, Inside: first(t.stack.standard)}
+	switch {
+	case t.RunsTest():
+		_, subtest, _ := strings.Cut(t.Label, "/")
+		g.Role, g.Label = report.Test, cmp.Or(subtest, "test")
+	case t.Planned:
+		g.Role = report.Branch
+	case t.Label == sched.TimerLabel:
+		g.Role = report.TimerFunc
+	}
+	if t.state == report.Blocked {
+		g.Waits = t.waits
+		if t.last != nil && t.last.object != nil {
+			g.On = t.last.object.name
 		}
 	}
 	endless := e.Failure.Kind == sched.Livelock || e.Failure.Kind == sched.Deadlock
 	switch {
-	case e.Failure.Kind == sched.Panic && e.Failure.Task == t.Task, tr.halted && e.Current == t.Task:
-		g.State = report.Panicked
-	case t.State == sched.Done:
-		g.State, g.Stack = report.Done, nil
-	case endless && e.Looping(t.Task):
-		g.State = report.Looping
-		if len(t.loop) > 0 {
-			g.Loop = t.loop[0]
-		} else if len(t.stack) > 0 {
-			g.Loop = t.stack[0]
-		}
-	case t.State == sched.Blocked:
-		g.State, g.Waits = report.Blocked, t.Wait
-		if t.object != nil {
-			g.On = t.object.name
-		}
-	}
-	if t.Task == leaked {
+	case t.Task == leaked:
 		g.State = report.Leaked
+	case endless && t.state != report.Done && e.Looping(t.Task):
+		g.State, g.Loop = report.Looping, cmp.Or(first(t.loop), first(g.Stack))
 	}
 	return g
 }
@@ -84,6 +110,7 @@ func (tr *Tracer) goroutine(e *sched.Execution, t *task, leaked *sched.Task) rep
 // Divergence says where e, which is over, first departed from the turns that
 // it was to follow. It returns "" if it did not.
 func (tr *Tracer) Divergence(e *sched.Execution, want []api.Turn) string {
+	setTracer(nil)
 	for i, turn := range want {
 		where := fmt.Sprintf("at switch %d of %d", i+1, len(want))
 		if i >= len(e.Turns) {
@@ -112,8 +139,8 @@ func (tr *Tracer) Divergence(e *sched.Execution, want []api.Turn) string {
 func Whereabouts(t *sched.Task) string {
 	var s symbols
 	statement, function := t.GoStatement()
-	stack := s.stackOf(t)
-	start := s.stack([]uintptr{statement})
+	stack := s.stackOf(t).frames
+	start := s.stack([]uintptr{statement}).frames
 	if len(start) == 0 && len(stack) > 0 {
 		start = stack[len(stack)-1:]
 	}

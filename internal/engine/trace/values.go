@@ -8,6 +8,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
@@ -17,6 +18,9 @@ type values struct {
 	names  map[named]string
 	counts map[string]int
 	alive  []unsafe.Pointer // so that no address gets a second meaning
+
+	abridged bool   // something was left out of the value being formatted
+	referred string // the last object that it refers to
 }
 
 // named includes the kind because a struct and its first field have one address.
@@ -63,20 +67,43 @@ const (
 	maxEntries  = 3
 )
 
+// value describes the value of type t at p.
+func (v *values) value(t reflect.Type, p unsafe.Pointer) report.Value {
+	v.abridged, v.referred = false, ""
+	text := v.format(t, p, 1)
+	value := report.Value{Text: text, Abridged: v.abridged}
+	if strings.TrimPrefix(text, "&") == v.referred {
+		value.Refers = v.referred
+	}
+	return value
+}
+
 // format describes the value of type t at p, with its parts down to the given depth.
 func (v *values) format(t reflect.Type, p unsafe.Pointer, depth int) string {
 	switch t.Kind() {
 	case reflect.Pointer:
+		if target := peek[unsafe.Pointer](p); target != nil && isMessage(t.Elem()) {
+			return "error(" + v.format(t.Elem().Field(0).Type, target, 0) + ")"
+		}
 		return v.reference(p, "&", shortName(t.Elem()))
 	case reflect.UnsafePointer:
 		return v.reference(p, "&", "pointer")
-	case reflect.Chan, reflect.Map, reflect.Func:
+	case reflect.Chan:
+		if channel := peek[unsafe.Pointer](p); channel != nil {
+			v.referred, _ = v.channel(channel)
+			return v.referred
+		}
+		return "nil"
+	case reflect.Map, reflect.Func:
 		return v.reference(p, "", t.Kind().String())
 	case reflect.String:
 		header := peek[slice](p)
 		text := make([]byte, min(header.len, maxString))
 		sched.Peek(unsafe.Pointer(unsafe.SliceData(text)), header.data, uintptr(len(text)))
-		return strconv.Quote(string(text)) + more(header.len > maxString)
+		if header.len > maxString {
+			return v.abridge(strconv.Quote(string(text)) + "...")
+		}
+		return strconv.Quote(string(text))
 	case reflect.Slice:
 		header := peek[slice](p)
 		return v.elements(t.Elem(), header.data, header.len, depth)
@@ -96,11 +123,26 @@ type slice struct {
 	len  int
 }
 
-func more(yes bool) string {
-	if yes {
-		return "..."
+func (v *values) abridge(text string) string {
+	v.abridged = true
+	return text
+}
+
+// isMessage reports whether t is what errors.New or fmt.Errorf makes, whose first field is its text.
+func isMessage(t reflect.Type) bool {
+	name := t.PkgPath() + "." + t.Name()
+	return name == "errors.errorString" || name == "fmt.wrapError" || name == "fmt.wrapErrors"
+}
+
+// channel returns the name and the kind of a channel.
+func (v *values) channel(p unsafe.Pointer) (string, report.Kind) {
+	switch timer, repeats := timerOf(p); {
+	case repeats:
+		return v.name(p, "ticker"), report.TickerChannel
+	case timer:
+		return v.name(p, "timer"), report.TimerChannel
 	}
-	return ""
+	return v.name(p, "chan"), report.Plain
 }
 
 func scalar(t reflect.Type, p unsafe.Pointer) string {
@@ -127,12 +169,13 @@ func (v *values) reference(p unsafe.Pointer, prefix, kind string) string {
 	if target == nil {
 		return "nil"
 	}
-	return prefix + v.name(target, kind)
+	v.referred = v.name(target, kind)
+	return prefix + v.referred
 }
 
 func (v *values) elements(t reflect.Type, p unsafe.Pointer, n, depth int) string {
 	if n > maxElements || n > 0 && depth == 0 {
-		return "[len " + strconv.Itoa(n) + "]"
+		return v.abridge("[len " + strconv.Itoa(n) + "]")
 	}
 	parts := make([]string, n)
 	for i := range parts {
@@ -142,12 +185,13 @@ func (v *values) elements(t reflect.Type, p unsafe.Pointer, n, depth int) string
 }
 
 // entries describes the content of the map m, of type t.
-func (v *values) entries(t reflect.Type, m unsafe.Pointer) string {
+func (v *values) entries(t reflect.Type, m unsafe.Pointer) report.Value {
 	table := reflect.NewAt(t, unsafe.Pointer(&m)).Elem()
 	key, elem := reflect.New(t.Key()), reflect.New(t.Elem())
 	if table.Len() > maxEntries || !key.Elem().CanInt() && !key.Elem().CanUint() && t.Key().Kind() != reflect.String {
-		return "map[len " + strconv.Itoa(table.Len()) + "]"
+		return report.Value{Text: "map[len " + strconv.Itoa(table.Len()) + "]", Abridged: true, Entries: true}
 	}
+	v.abridged = false
 	// In order, because formatting gives names to what pointers point to.
 	keys := table.MapKeys()
 	text := func(k reflect.Value) string {
@@ -160,7 +204,7 @@ func (v *values) entries(t reflect.Type, m unsafe.Pointer) string {
 		elem.Elem().Set(table.MapIndex(k))
 		parts[i] = text(k) + ":" + v.format(t.Elem(), elem.UnsafePointer(), 0)
 	}
-	return "map[" + strings.Join(parts, " ") + "]"
+	return report.Value{Text: "map[" + strings.Join(parts, " ") + "]", Abridged: v.abridged, Entries: true}
 }
 
 func (v *values) dynamic(t reflect.Type, p unsafe.Pointer, depth int) string {
@@ -206,7 +250,7 @@ func (v *values) fields(t reflect.Type, p unsafe.Pointer, depth int) string {
 		}
 	}
 	if depth == 0 || t.NumField() > maxElements || t == reflect.TypeFor[time.Time]() {
-		return shortName(t) + "{...}"
+		return v.abridge(shortName(t) + "{...}")
 	}
 	parts := make([]string, t.NumField())
 	for i := range parts {

@@ -60,3 +60,16 @@ func (s *Stock) Restock(n int) {
 		s.left++
 	}
 }
+
+func (s *Stock) Serve(tick <-chan int, done chan<- int) {
+	defer close(done)
+	for range tick {
+		s.Take(1)
+	}
+}
+
+func (s *Stock) Stop(done <-chan int) {
+	s.mu.Lock()
+	<-done
+	s.mu.Unlock()
+}

@@ -26,3 +26,16 @@ func TestShop(t *testing.T) {
 		t.Fatal("the books are wrong")
 	}
 }
+
+func TestService(t *testing.T) {
+	a, tick, done := &Stock{}, make(chan int), make(chan int)
+	go a.Serve(tick, done)
+	go func() { conn.Write(reply) }()
+	go func() { <-tick }()
+	conn.Read(buffer)
+	a.Stop(done)
+	select {
+	case <-time.After(time.Second):
+		t.Fatal("no answer")
+	}
+}

@@ -1,8 +1,4 @@
-package report
-
-// pageScript shows a page's data. It draws only the rows in view, and never
-// parses a string as HTML.
-const pageScript = `
+// Shows the data of a finding's page. It draws only the rows in view, and never parses a string as HTML.
 "use strict";
 (() => {
 const $ = id => document.getElementById(id);
@@ -51,7 +47,7 @@ function showHeader() {
     $("ending").append(make("p", "", statement.text), ...statement.rows.map(decode).map(r => link(r.frame, r.code, r.effect)));
   }
   $("show-key").textContent = "Key events";
-  $("show-all").textContent = "All " + words.Number(data.events.length);
+  $("show-all").textContent = "All " + number(data.events.length);
 }
 
 // Only the order of the logical times means anything, so each gets a column of the grid.
@@ -208,7 +204,7 @@ function select(index) {
   const height = pane.clientHeight - TITLES, edge = Math.min(3 * ROW, (height - ROW) / 2);
   pane.scrollTop = Math.min(Math.max(pane.scrollTop, top + ROW + edge - height), top - edge);
   pane.scrollLeft = Math.min(Math.max(pane.scrollLeft, left + CARD - pane.clientWidth), left - MARGIN);
-  $("position").textContent = words.Number(current + 1) + " of " + words.Number(rows.length);
+  $("position").textContent = number(current + 1) + " of " + number(rows.length);
   drawRows();
   showDetails(row);
   showSource(row.frame, row.g);
@@ -276,4 +272,3 @@ showHeader();
 showOperations();
 show(views.key.length ? "key" : "all");
 })();
-`
