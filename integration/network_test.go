@@ -79,12 +79,23 @@ func TestSeedDecidesHTTP2(t *testing.T) {
 	}
 }
 
+func TestSocketsOnTheNextGo(t *testing.T) {
+	if !slow {
+		t.Skip("builds the standard library of another toolchain; set FOXGO_TEST_SLOW=1")
+	}
+	cmd := engineCommand(t, "foxgo", "test", "--runs", "4", "./network/sockets", "./network/digest")
+	cmd.Env = append(cmd.Env, "GOROOT=", "GOTOOLCHAIN=go1.27.3", "DIGEST="+filepath.Join(t.TempDir(), "digest"))
+	if out, err := cmd.CombinedOutput(); err != nil || strings.Contains(string(out), "not controlled") {
+		t.Errorf("%v: %s", err, out)
+	}
+}
+
 func TestNetworkCompilesElsewhere(t *testing.T) {
 	if !slow {
 		t.Skip("builds the standard library for other systems; set FOXGO_TEST_SLOW=1")
 	}
 	for _, target := range [][]string{{"GOOS=darwin"}, {"GOOS=windows"}, {"GOARCH=386"}, {"GOARCH=arm64"}} {
-		build := engineCommand(t, "foxgo", "test", "-c", "-o", filepath.Join(t.TempDir(), "test.exe"), "./network/digest")
+		build := engineCommand(t, "foxgo", "test", "-c", "-o", filepath.Join(t.TempDir(), "test.exe"), "./network/ports")
 		build.Env = append(append(build.Env, target...), "CGO_ENABLED=0")
 		if out, err := build.CombinedOutput(); err != nil {
 			t.Errorf("%v: %v: %s", target, err, out)

@@ -129,6 +129,11 @@ func TestKernelDescriptors(t *testing.T) {
 				l.read(closing(l, must(ln.Accept())))
 			}
 		}, "early | late | early | late"},
+		{"a listener that blocks", func(l *lab) {
+			ln := l.listen("tcp")
+			control(ln, func(fd int) { syscall.SetNonblock(fd, false) })
+			during(func() { l.read(closing(l, must(ln.Accept()))) }, func() { send(l.dial(ln.Addr()), "a") })
+		}, "a"},
 		{"File of a UDP socket", func(l *lab) {
 			s := l.listenPacket("udp").(*net.UDPConn)
 			c := l.dial(s.LocalAddr())

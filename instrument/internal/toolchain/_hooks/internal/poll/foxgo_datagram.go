@@ -138,7 +138,7 @@ func (s *foxSocket) resend() {
 		} else {
 			sender.expose()
 		}
-		err := syscall.Sendto(sender.sysfd, packet.data, 0, s.local.towards(packet.from).sockaddr(sender.family))
+		err := syscall.Sendto(sender.sysfd, packet.data, syscall.MSG_DONTWAIT, s.local.towards(packet.from).sockaddr(sender.family))
 		if sender != packet.sender {
 			sender.closeDescriptor()
 		}

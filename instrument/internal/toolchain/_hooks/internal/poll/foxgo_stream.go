@@ -77,14 +77,18 @@ func (fd *FD) FoxAccept(conn *FD) error {
 //go:norace
 func (l *foxSocket) accept(conn *FD) error {
 	runtime_foxNetEnter()
-	defer runtime_foxNetLeave()
-	if s := l.dequeue(); s != nil {
+	s, place := l.dequeue(), l.place
+	if s != nil {
 		s.attach(conn)
-		return nil
 	}
-	if l.place == foxInMemory {
+	runtime_foxNetLeave()
+	switch {
+	case s != nil:
+		return nil
+	case place == foxInMemory:
 		return syscall.EAGAIN
 	}
+	// Without the lock: File.Fd on a copy of the descriptor makes this block.
 	sysfd, from, err := foxKernelAccept(l.sysfd)
 	if err == nil {
 		l.stranger(sysfd, from).attach(conn)
