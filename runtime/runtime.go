@@ -44,12 +44,13 @@ const (
 	Livelock Kind = api.Livelock // goroutines keep running, but the function does not return
 	Leak     Kind = api.Leak     // the function returned, and another goroutine never ends
 	DataRace Kind = api.DataRace // under -race; each race is seen once in a process
+	Crash    Kind = api.Crash    // a fatal error or os.Exit, which would end a real process
 )
 
 // An Outcome is the result of one execution.
 type Outcome struct {
 	Kind    Kind
-	Message string // the value of a panic
+	Message string // the value of a panic, or the cause of a crash
 }
 
 // Run executes f once, with the schedule that the seed decides, and waits until
@@ -76,7 +77,7 @@ type Options struct {
 	Leaks    string
 }
 
-// Explore executes f under many schedules. If an execution panics, deadlocks,
+// Explore executes f under many schedules. If an execution panics, crashes, deadlocks,
 // livelocks or leaks, or f returns an error, Explore fails the test with a
 // report of the smallest such execution that it can find.
 func Explore(t testing.TB, o Options, f func() error) {
@@ -97,39 +98,61 @@ func Explore(t testing.TB, o Options, f func() error) {
 		},
 	}
 	name := searchName(t)
-	failure, err := find(name, subject, o.search())
+	saved, only, err := engine.Saved(name)
+	var failure *api.Failure
+	if only {
+		failure, err = engine.Replay(subject, saved[0])
+	}
 	if err != nil {
 		t.Fatal("foxgo: ", err)
 	}
-	if failure == nil {
-		return
-	}
-	text := engine.Report(name, subject, *failure, []byte("{}"), nil)
-	if failure.Kind == api.Failed {
-		text = failure.Message + "\n" + text
-	}
-	t.Error(strings.TrimRight(text, "\n"))
-}
-
-// find tries the saved findings, and then searches.
-func find(name string, subject api.Subject, search api.Search) (*api.Failure, error) {
-	saved, only, err := engine.Saved(name)
-	if err != nil {
-		return nil, err
+	// fails reports a failure, which may be nil, and whether that has failed the test.
+	fails := func(failure *api.Failure) bool {
+		t.Helper()
+		if failure == nil {
+			return false
+		}
+		text, known := engine.Report(name, subject, *failure, []byte("{}"), nil)
+		if failure.Kind == api.Failed {
+			text = strings.TrimRight(failure.Message, "\n") + "\n" + text
+		}
+		if !known {
+			t.Error(strings.TrimRight(text, "\n"))
+		}
+		return !known
 	}
 	if only {
-		return engine.Replay(subject, saved[0])
+		fails(failure)
+		return
 	}
-	var searches []api.Search
-	for _, s := range saved {
-		searches = append(searches, api.Search{Seed: search.Seed, Runs: 64, Strategy: "pos", Leaks: search.Leaks, Near: &s.Failure.Schedule})
-	}
-	for _, s := range append(searches, search) {
-		if f := engine.Explore(subject, s).Failure; f != nil {
-			return new(engine.Minimise(subject, *f)), nil
+	search := o.search()
+	for i := range saved {
+		if fails(engine.Explore(subject, api.Search{Seed: search.Seed, Leaks: search.Leaks, Saved: &saved[i]}).Failure) {
+			return
 		}
 	}
-	return nil, nil
+	for ends := engine.Now() + search.Time; ; {
+		result := engine.Explore(subject, search)
+		if result.Failure == nil || fails(result.Failure) || !spend(&search, result, ends) {
+			return
+		}
+	}
+}
+
+// spend has a search go on after a known finding, and reports whether any of its budget is left.
+func spend(s *api.Search, result api.Result, ends time.Duration) bool {
+	s.Learnt = result.Learnt
+	if s.Runs > 0 {
+		s.Runs -= result.Executions
+		if s.Runs <= 0 {
+			return false
+		}
+	}
+	if s.Time > 0 {
+		s.Time = ends - engine.Now()
+		return s.Time > 0
+	}
+	return true
 }
 
 func (o Options) check() error {
@@ -151,7 +174,7 @@ func (o Options) search() api.Search {
 	}
 	// Shards have nothing to divide here, so each takes a seed of its own.
 	seed := cmp.Or(o.Seed, settings.Seed) + uint64(settings.Shard)<<32
-	return api.Search{Seed: seed, Runs: o.Runs, Time: o.Time, Strategy: o.Strategy, Leaks: o.Leaks}
+	return api.Search{Seed: seed, Runs: o.Runs, Time: o.Time, Strategy: o.Strategy, Leaks: o.Leaks, Thorough: true}
 }
 
 func requireScheduler(t testing.TB) {

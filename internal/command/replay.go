@@ -50,7 +50,7 @@ func Replay(ctx context.Context, r *Request, file string) error {
 	case len(overlay.Tested) == 0:
 		return gone
 	case s.Debug:
-		return r.debug(ctx, overlay, s)
+		return r.debug(ctx, overlay, s, record.Invocation)
 	}
 	if err := r.run(ctx, overlay, s); err != nil {
 		return err
@@ -97,7 +97,7 @@ func topLevel(name string) string {
 }
 
 // debug builds the test binary without optimisation, and hands it to Delve.
-func (r *Request) debug(ctx context.Context, overlay *instrument.Overlay, s config.Settings) error {
+func (r *Request) debug(ctx context.Context, overlay *instrument.Overlay, s config.Settings, invocation *artifact.Invocation) error {
 	dlv, err := exec.LookPath("dlv")
 	if err != nil {
 		return errors.New("--debug needs Delve on PATH; install it with: go install github.com/go-delve/delve/cmd/dlv@latest")
@@ -118,8 +118,11 @@ func (r *Request) debug(ctx context.Context, overlay *instrument.Overlay, s conf
 	for _, word := range r.Go {
 		args = append(args, "-test."+word[1:])
 	}
-	if r.Verbose {
+	if r.Verbose || invocation != nil && invocation.Verbose {
 		args = append(args, "-test.v")
+	}
+	if invocation != nil {
+		args = append(args, invocation.Args...)
 	}
 	// Ctrl-C is Delve's, to pause the program, so it stays in the terminal's process group.
 	cmd := exec.Command(dlv, args...)

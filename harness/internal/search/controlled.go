@@ -82,7 +82,8 @@ func (c *controlled) replay(p *plan, saved api.Saved) (*api.Failure, error) {
 
 func (c *controlled) report(p *plan, f api.Failure) string {
 	defer c.tidy()
-	return c.engine.Report(p.name, c.subject(p), f, p.payload(), p.operations)
+	text, _ := c.engine.Report(p.name, c.subject(p), f, p.payload(), p.operations)
+	return text
 }
 
 func (c *controlled) outside(f func()) {

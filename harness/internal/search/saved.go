@@ -45,9 +45,6 @@ func (s *search) load(data []byte) (p *plan, k *keys, err error) {
 	return p, k, err
 }
 
-// savedRuns is the search near a saved finding that no longer fails as it did.
-const savedRuns = 1000
-
 // trySaved follows the findings that the engine has for this check, and
 // reports whether that settles it.
 func (s *search) trySaved(c *controlled) (text string, done bool) {
@@ -64,7 +61,7 @@ func (s *search) trySaved(c *controlled) (text string, done bool) {
 			c.note(fmt.Sprintf("the saved finding %s was not tried: %v", saved.File, err))
 			continue
 		}
-		search := api.Search{Seed: s.settings.Seed, Runs: savedRuns, Strategy: "portfolio", Near: &saved.Failure.Schedule}
+		search := api.Search{Seed: s.settings.Seed, Saved: &saved}
 		if f, _ := s.explore(p, search); f != nil {
 			return s.present(s.shrink(f)) + "\nfoxgo: found from the saved finding " + saved.File, true
 		}

@@ -47,14 +47,29 @@ var schedulerEdits = []fileEdits{
 	}},
 	{"runtime/sema.go", []edit{
 		// A Mutex goes into starvation mode by this clock.
-		first("internal_sync_nanotime", "if getg().fox.controlled() { return 1 }"),
+		first("internal_sync_nanotime", "if getg().fox.controlled() { return foxMutexClock() }"),
 		first("sync_runtime_Semacquire", "defer foxOnSema()()"),
 		first("poll_runtime_Semacquire", "defer foxOnSema()()"),
 	}},
 	{"runtime/select.go", []edit{
+		first("selectgo", `if foxOn { foxChannel(foxOpSelect, nil, "select") }`),
 		change("selectgo", "$; if gp.fox.controlled() { foxSelect(scases, pollorder, nsends) }", "pollorder = pollorder[:norder]"),
 	}},
+	{"runtime/chan.go", []edit{
+		first("chansend", `if foxOn { foxChannel(foxOpSend, c, "send") }`),
+		first("chanrecv", `if foxOn { foxChannel(foxOpReceive, c, "receive") }`),
+		first("closechan", `if foxOn { foxChannel(foxOpClose, c, "close") }`),
+	}},
+	{"runtime/stack.go", []edit{
+		change("newstack", "($) && !foxOverflow(gp, newsize)", "newsize > maxstacksize || newsize > maxstackceiling"),
+	}},
+	{"runtime/cgocall.go", []edit{
+		first("cgocall", `if GOOS != "windows" && getg().fox.controlled() { foxWorld.inC = true }`),
+	}},
 	{"runtime/rand.go", []edit{
+		text("//go:linkname cheaprand", "//go:linkname cheaprand runtime.foxNativeCheaprand"),
+		text("//go:linkname cheaprand64", "//go:linkname cheaprand64 runtime.foxNativeCheaprand64"),
+		text("//go:linkname cheaprandn", "//go:linkname cheaprandn runtime.foxNativeCheaprandn"),
 		first("bootstrapRand", "if foxFixedKeys { return foxNextKey() }"),
 		first("rand", "if gp := getg(); gp.fox.controlled() { foxDrew = true; return foxDraw(gp) }"),
 		first("maps_rand", "if gp := getg(); gp.fox.controlled() { return foxDraw(gp) }"),
@@ -80,13 +95,16 @@ var schedulerEdits = []fileEdits{
 	}},
 	{"runtime/mgc.go", []edit{
 		first("gcBgMarkStartWorkers", "defer foxNatively()()"),
-		first("GC", `if foxOn { foxAnnounce(foxOpCollect, 0, "runtime.GC()", nil, nil) }`),
+		first("GC", `if foxOn { foxCollecting() }`),
 	}},
 	{"runtime/mstats.go", []edit{
 		first("ReadMemStats", `if foxOn { foxAnnounce(foxOpMeasure, 0, "runtime.ReadMemStats()", nil, nil) }`),
 	}},
 	{"runtime/panic.go", []edit{
 		change("gopanic", "foxPanic(&p); $", "fatalpanic(&p)"),
+		first("sync_fatal", "foxFatal(s)"),
+		first("internal_sync_fatal", "foxFatal(s)"),
+		first("maps_fatal", "foxFatal(s)"),
 	}},
 	{"runtime/sigqueue.go", []edit{
 		first("signal_enable", "foxWorld.signals = true"),
@@ -99,19 +117,51 @@ var schedulerEdits = []fileEdits{
 		first("Pool.Put", "if p.foxPut(x) { return }"),
 		first("Pool.Get", "if x, ok := p.foxGet(); ok { return x }"),
 	}},
+	{"sync/mutex.go", []edit{
+		first("Mutex.Lock", "if runtime_foxOn { foxYield(foxLock, m) }"),
+		first("Mutex.Unlock", "if runtime_foxOn { foxYield(foxUnlock, m) }"),
+		first("Mutex.TryLock", "if runtime_foxOn { foxYield(foxTryLock, m) }"),
+	}},
+	{"sync/rwmutex.go", []edit{
+		first("RWMutex.Lock", "if runtime_foxOn { foxYield(foxLock, rw) }"),
+		first("RWMutex.Unlock", "if runtime_foxOn { foxYield(foxUnlock, rw) }"),
+		first("RWMutex.TryLock", "if runtime_foxOn { foxYield(foxTryLock, rw) }"),
+		first("RWMutex.RLock", "if runtime_foxOn { foxYield(foxRLock, rw) }"),
+		first("RWMutex.RUnlock", "if runtime_foxOn { foxYield(foxRUnlock, rw) }"),
+		first("RWMutex.TryRLock", "if runtime_foxOn { foxYield(foxTryLock, rw) }"),
+	}},
+	{"sync/waitgroup.go", []edit{
+		first("WaitGroup.Add", "if runtime_foxOn { foxYield(foxAdd, wg) }"),
+		first("WaitGroup.Wait", "if runtime_foxOn { foxYield(foxWait, wg) }"),
+	}},
+	{"sync/once.go", []edit{
+		change("Once.Do", "if runtime_foxOn { foxYield(foxDo, o) }; $", "o.doSlow(f)"),
+	}},
+	{"sync/cond.go", []edit{
+		first("Cond.Wait", "if runtime_foxOn { foxYield(foxCondWait, c) }"),
+		first("Cond.Signal", "if runtime_foxOn { foxYield(foxSignal, c) }"),
+		first("Cond.Broadcast", "if runtime_foxOn { foxYield(foxSignal, c) }"),
+	}},
+	{"os/proc.go", []edit{
+		change("Exit", "foxExit(code); $", "runtime_beforeExit(code)"),
+	}},
 	{"os/exec.go", []edit{
 		first("StartProcess", "attr = foxStarting(name, attr)"),
 	}},
 	{"testing/testing.go", []edit{
 		field("common", "fox foxCommon"),
-		change("M.Run", "if foxServe(m) { m.exitCode = 0; return }; $", "parseCpuList()"),
-		change("M.Run", "foxRunTests(m, deadline, func() (bool, bool) { return $ })",
+		first("MainStart", "defer foxMainStart(deps, tests)"),
+		change("M.Run", "$; if foxServe(m) { m.exitCode = 0; return }", "parseCpuList()"),
+		change("M.Run", "foxRunTests(func() (bool, bool) { return $ })",
 			"runTests(m.deps.ModulePath(), m.deps.ImportPath(), m.deps.MatchString, m.tests, deadline)"),
 		change("tRunner", "foxRunnerName()", "callerName(0)"),
 		change("tRunner", "foxBegin(t); $", "fn(t)"),
 		change("tRunner", "foxFail(&t.common, true); $", "t.Fail()"),
-		first("common.Fail", "foxFail(c, false)"),
-		first("common.log", "foxLog(s)"),
+		change("tRunner", "$; foxEnds(t)", "t.report()"),
+		change("T.Parallel", "foxWaits(t); $", "t.signal <- true"),
+		change("T.Parallel", "$; foxGoesOn(t)", "parallelStart.Add(1)"),
+		first("common.Fail", "if foxFail(c, false) { return }"),
+		first("common.log", "if foxLog(c, s) { return }"),
 	}},
 	{"testing/allocs.go", []edit{
 		first("AllocsPerRun", "defer foxUncounted()()"),

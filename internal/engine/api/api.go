@@ -11,7 +11,7 @@ import "time"
 
 // Version identifies this boundary. Raise it with any change to a type or to
 // the meaning of a field.
-const Version = 1
+const Version = 2
 
 // A Turn lets one goroutine run up to a position. A position is a mark (see
 // Engine.Mark; 0 before the first) and the number of yields passed since it.
@@ -20,6 +20,9 @@ type Turn = struct {
 	Mark uint32
 	Step int    // the turn ends at this yield; Blocked if it ends only when the goroutine blocks or exits
 	Site uint32 // the site of that yield, to notice changed code; 0 if unknown
+	// Visit is not 0 if the turn ends inside a call of code without yields that
+	// follows that yield: at this visit to Site, which stands for a function there.
+	Visit uint32
 }
 
 const (
@@ -27,6 +30,8 @@ const (
 	Clock = 1
 	// Blocked is the Turn.Step of a turn that was not preempted.
 	Blocked = -1
+	// Pause is the Turn.Step of the clock's turn in a long pause.
+	Pause = 0
 )
 
 // A Pick overrides the seed's choice among the ready cases of one select.
@@ -36,6 +41,12 @@ type Pick = struct {
 	Case int // among the ready cases
 }
 
+// A Pace is the virtual time that each turn of a slow loop takes.
+type Pace = struct {
+	Site  uint32
+	Nanos int64
+}
+
 // A Schedule is the decisions of one execution. Following one is tolerant: a
 // turn whose goroutine cannot run is skipped, and after the last turn nobody
 // is preempted.
@@ -43,6 +54,8 @@ type Schedule = struct {
 	Seed  uint64 // decides select, map order and math/rand
 	Turns []Turn
 	Picks []Pick
+	Paces []Pace
+	Rules uint8 // 1 if it comes from a replay file of that version; otherwise 0
 }
 
 // The kinds of failure.
@@ -54,6 +67,8 @@ const (
 	Leak            = "leak"
 	DataRace        = "data race"
 	Crash           = "crash"
+	Timeout         = "timeout"
+	Obstructed      = "obstructed"
 	NotLinearizable = "not linearizable"
 )
 
@@ -75,8 +90,8 @@ type Subject = struct {
 	// Body has returned and nothing else can run, or when it fails.
 	Body func()
 	// Judge, if set, is called outside the scheduler after every execution,
-	// with the failure that the scheduler saw (Panic, Deadlock, Livelock, Leak
-	// or DataRace) or with nil. Its result replaces that failure; the engine
+	// with the failure that the scheduler saw (any kind but NotLinearizable) or
+	// with nil. Its result replaces that failure; the engine
 	// fills in the fields after Message. Everything that the execution did
 	// happens before the call.
 	Judge func(seen *Failure) *Failure
@@ -94,7 +109,17 @@ type Search = struct {
 	Strategy string        // "": the FOXGO_STRATEGY setting
 	Leaks    string        // "": the FOXGO_LEAKS setting
 	Near     *Schedule     // if set, is followed first, and varied before the strategy takes over
-	Like     *Failure      // if set, only the same failure counts
+	// Like, if set, is the only failure that counts. It is returned as it is
+	// found; any other search confirms and minimises its failure.
+	Like *Failure
+	// Saved, if set, is a finding to try in place of a search, with the budget that all such get.
+	Saved *Saved
+	// Learnt, if set, is from the Result of the last search of this subject.
+	// This one goes on from there, with Runs and Time as a further budget.
+	// If the last one found a failure, that no longer counts.
+	Learnt   any
+	Hasty    bool // give up early on executions that do not end; a failure is rechecked with patience
+	Thorough bool // go on even if the subject seems to have no choices
 }
 
 // A Result is what an exploration found.
@@ -102,6 +127,11 @@ type Result = struct {
 	Executions int
 	Exhausted  bool     // every schedule was covered
 	Failure    *Failure // the first one, or nil
+
+	Interleavings int // distinct orders of conflicting accesses that earlier searches had not seen
+	Conflicts     int // sites at which two goroutines have conflicted
+	Yields        int // in instrumented code, in the longest execution
+	Learnt        any
 }
 
 // An Operation is one call in a harness program, for the HTML report.
@@ -127,6 +157,7 @@ type Settings = struct {
 	Time          time.Duration // 0: no limit
 	Given         bool          // the user set Runs or Time; otherwise they are the defaults
 	Strategy      string
+	Workers       int
 	Shard, Shards int
 }
 
@@ -148,6 +179,10 @@ type Engine = interface {
 	// Sample makes one execution whose schedule the seed alone decides. Any
 	// goroutine that it leaves behind is a Leak.
 	Sample(subject Subject, seed uint64) *Failure
+	// Aside makes one execution that is no part of a search, and returns what the
+	// scheduler saw, apart from data races. Any goroutine left behind is a Leak.
+	// It has no preemptions unless it is shuffled. A Judge may call it too.
+	Aside(subject Subject, seed uint64, shuffled, hasty bool) *Failure
 	// Explore searches until an execution fails or the budget ends.
 	Explore(subject Subject, s Search) Result
 	// Minimise returns the same failure with the fewest preemptions and then
@@ -158,7 +193,8 @@ type Engine = interface {
 	// command, without f.Message. The caller fails the test with it. The name
 	// is the test's, with a suffix "#2", "#3"... for further searches in it.
 	// describe, if set, is called after the traced execution has been judged.
-	Report(name string, subject Subject, f Failure, payload []byte, describe func() []Operation) string
+	// A known finding is one that the user has accepted, and must not fail the test.
+	Report(name string, subject Subject, f Failure, payload []byte, describe func() []Operation) (text string, known bool)
 	// Saved returns the findings to try before searching. If only is true the
 	// user asked to replay the one returned: nothing else is to be tried, and
 	// Replay must be used.
@@ -168,10 +204,22 @@ type Engine = interface {
 	Replay(subject Subject, s Saved) (*Failure, error)
 	// Note adds a line about the test to the summary of the run.
 	Note(text string)
+	// Remind adds such a line when the test ends, unless done has been called.
+	Remind(text string) (done func())
+	// Divide calls search for the parts from 0 on, some of them in other
+	// processes that run the same test, until one fails or returns no tally. It
+	// returns the tallies up to there. One that fails has been searched here too.
+	Divide(name string, parts int, search func(part int) (tally []byte, failed bool)) [][]byte
 
 	// Go starts f as a goroutine with a fixed identity (above 1) and a label
 	// for reports, so that schedules survive changes to the other goroutines.
 	Go(id uint32, label string, f func())
+	// Alone says whether the caller must now get on without the others. If it
+	// then blocks or spins, the execution fails as Obstructed.
+	Alone(on bool)
+	// Settle returns once no other goroutine can run, or all that can are
+	// spinning. The clock stands still.
+	Settle()
 	// Mark is a yield that restarts the calling goroutine's position at mark,
 	// if mark is not 0, and shows label in the trace, if it is not nil (it is
 	// called only when tracing). It returns a logical time that grows with

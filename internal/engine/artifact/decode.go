@@ -52,13 +52,20 @@ func Decode(data []byte) (Record, error) {
 	if optional[string](o, "format") != formatName {
 		return Record{}, fmt.Errorf(`not a replay file: it lacks "format": %q; %s`, formatName, fixWrongFile)
 	}
-	switch version := need[int](o, "version"); {
+	version := need[int](o, "version")
+	switch {
 	case version > formatVersion:
 		return Record{}, fmt.Errorf("the replay file is of version %d, and this foxgo reads up to version %d; install a newer foxgo", version, formatVersion)
 	case version < 1:
 		o.reject("version", "is %d, and versions start at 1", version)
 	}
 	r := decodeRecord(o)
+	if version == 1 {
+		r.Failure.Schedule.Rules = 1
+		for i := range r.Prelude {
+			r.Prelude[i].Schedule.Rules = 1
+		}
+	}
 	if *o.err != nil {
 		return Record{}, damaged(*o.err)
 	}
@@ -107,6 +114,8 @@ func decodeRecord(o *object) Record {
 		Run:     optional[string](o, "run"),
 		Skip:    optional[string](o, "skip"),
 		Flags:   optional[[]string](o, "flags"),
+		Tests: optional[[]string](o, "tests"),
+		Invocation: decodeInvocation(o),
 		Seed:    o.seed("seed"),
 		Stall:   o.duration("stall"),
 		Leaks:   need[string](o, "leaks"),
@@ -127,7 +136,8 @@ func decodeRecord(o *object) Record {
 	}
 	epoch := need[string](o, "epoch")
 	t, err := time.Parse(time.RFC3339Nano, epoch)
-	if r.Epoch = t.UTC(); err != nil || r.Epoch.Year() < 0 || r.Epoch.Year() > 9999 {
+	r.Epoch = t.UTC()
+	if err != nil || r.Epoch.Year() < 0 || r.Epoch.Year() > 9999 {
 		o.reject("epoch", "is %s, not a time such as 2000-01-01T00:00:00Z", excerpt(epoch))
 	}
 	r.Failure.Schedule = decodeSchedule(o.child("schedule"))
@@ -144,6 +154,20 @@ func decodeRecord(o *object) Record {
 	return r
 }
 
+func decodeInvocation(o *object) *Invocation {
+	if !o.has("timeout") && !o.has("args") && !o.has("verbose") {
+		return nil
+	}
+	i := &Invocation{Args: optional[[]string](o, "args"), Verbose: optional[bool](o, "verbose"), Timeout: o.duration("timeout")}
+	for _, arg := range i.Args {
+		// A replay file may come from anyone, and those flags can write files.
+		if strings.HasPrefix(strings.TrimLeft(arg, "-"), "test.") && arg[0] == '-' {
+			o.reject("args", "holds %s, which is a flag of go test", excerpt(arg))
+		}
+	}
+	return i
+}
+
 func decodeFailure(o *object) api.Failure {
 	f := api.Failure{
 		Kind:        need[string](o, "kind"),
@@ -154,7 +178,7 @@ func decodeFailure(o *object) api.Failure {
 		Steps:       o.count("steps"),
 	}
 	switch f.Kind {
-	case api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.NotLinearizable:
+	case api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.Timeout, api.Obstructed, api.NotLinearizable:
 	default:
 		o.reject("kind", "is %s, which is not a kind of finding", excerpt(f.Kind))
 	}

@@ -35,6 +35,8 @@ func optional[T any](o *object, name string) (value T) {
 		switch any(value).(type) {
 		case string:
 			want = "a string"
+		case bool:
+			want = "true or false"
 		case int:
 			want = "a whole number"
 		case []string:

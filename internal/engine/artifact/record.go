@@ -29,9 +29,18 @@ type Record struct {
 	Stall time.Duration
 	Leaks string
 
+	Invocation *Invocation // nil in a file of version 1
+	Tests []string // if the finding needs several top-level tests: all of them, in order
 	Prelude []Earlier // executions to make first, in the same process
 	Failure api.Failure
 	Payload json.RawMessage // the harness's program; nil for an ordinary test
+}
+
+// An Invocation is what the command line gives a test, besides Record.Flags.
+type Invocation struct {
+	Args    []string // the test binary's own
+	Verbose bool
+	Timeout time.Duration
 }
 
 // An Earlier is an execution whose leftovers a finding needs.
@@ -42,7 +51,7 @@ type Earlier struct {
 
 const (
 	formatName    = "foxgo replay"
-	formatVersion = 1
+	formatVersion = 2
 
 	// maxMessage bounds the failure's message in a file. The message is there
 	// for people: replay compares kinds and keys.
@@ -60,6 +69,10 @@ type (
 		Run      string          `json:"run,omitempty"`
 		Skip     string          `json:"skip,omitempty"`
 		Flags    []string        `json:"flags,omitempty"`
+		Args []string `json:"args,omitempty"`
+		Verbose bool `json:"verbose,omitempty"`
+		Timeout string `json:"timeout,omitempty"`
+		Tests []string `json:"tests,omitempty"`
 		Seed     uint64          `json:"seed,string"`
 		Epoch    string          `json:"epoch"`
 		Stall    string          `json:"stall"`
@@ -89,7 +102,7 @@ func (r *Record) Encode() []byte {
 	f := r.Failure
 	file := recordJSON{
 		Format: formatName, Version: formatVersion,
-		Package: r.Package, Test: r.Test, Run: r.Run, Skip: r.Skip, Flags: r.Flags, Seed: r.Seed,
+		Package: r.Package, Test: r.Test, Run: r.Run, Skip: r.Skip, Flags: r.Flags, Tests: r.Tests, Seed: r.Seed,
 		Epoch: r.Epoch.UTC().Format(time.RFC3339Nano),
 		Stall: asciiDuration(r.Stall), Leaks: r.Leaks,
 		Failure: failureJSON{
@@ -98,6 +111,9 @@ func (r *Record) Encode() []byte {
 		},
 		Schedule: encodeSchedule(f.Schedule),
 		Payload:  r.Payload,
+	}
+	if i := r.Invocation; i != nil {
+		file.Args, file.Verbose, file.Timeout = i.Args, i.Verbose, asciiDuration(i.Timeout)
 	}
 	for _, e := range r.Prelude {
 		file.Prelude = append(file.Prelude, earlierJSON{e.Test, encodeSchedule(e.Schedule)})

@@ -16,8 +16,11 @@ import (
 //	g5         goroutine 5 runs until it blocks or ends
 //	g5+12@9f3  it is preempted at its 12th yield, whose site is 0x9f3
 //	g5.2+12    likewise, counting from its mark 2
+//	g5+12@9f3*2  or after that, at its second visit to that site in code without yields
 //	clock      the next timer fires
+//	pause  a long pause lets it fire
 //	g5#0=1     its select number 0 takes ready case 1
+//	9f3=4000  in paces: a turn of the loop at that site takes 4000 ns
 //
 // Nearly any change to these gives another valid schedule, which would replay
 // as "the code has changed". Check tells damage from that.
@@ -25,6 +28,8 @@ type scheduleJSON struct {
 	Seed  uint64 `json:"seed,string"`
 	Turns string `json:"turns"`
 	Picks string `json:"picks,omitempty"`
+	Paces string `json:"paces,omitempty"`
+	Rules uint8 `json:"rules,omitempty"`
 	Check string `json:"check"`
 }
 
@@ -37,14 +42,26 @@ func encodeSchedule(s api.Schedule) scheduleJSON {
 	for i, p := range s.Picks {
 		picks[i] = fmt.Sprintf("g%d#%d=%d", p.G, p.Nth, p.Case)
 	}
-	j := scheduleJSON{Seed: s.Seed, Turns: strings.Join(turns, " "), Picks: strings.Join(picks, " ")}
+	paces := make([]string, len(s.Paces))
+	for i, p := range s.Paces {
+		paces[i] = fmt.Sprintf("%x=%d", p.Site, p.Nanos)
+	}
+	j := scheduleJSON{Seed: s.Seed, Paces: strings.Join(paces, " "), Rules: s.Rules, Turns: strings.Join(turns, " "), Picks: strings.Join(picks, " ")}
 	h := fnv.New32a()
 	_, _ = fmt.Fprintf(h, "%d\n%s\n%s", j.Seed, j.Turns, j.Picks)
+	if j.Paces != "" {
+		_, _ = fmt.Fprintf(h, "\n%s", j.Paces)
+	}
 	j.Check = fmt.Sprintf("%08x", h.Sum32())
 	return j
 }
 
+var pause = api.Turn{G: api.Clock, Step: api.Pause}
+
 func formatTurn(t api.Turn) string {
+	if t == pause {
+		return "pause"
+	}
 	word := "clock"
 	if t.G != api.Clock {
 		word = fmt.Sprintf("g%d", t.G)
@@ -57,6 +74,9 @@ func formatTurn(t api.Turn) string {
 	}
 	if t.Site != 0 {
 		word += fmt.Sprintf("@%x", t.Site)
+	}
+	if t.Visit != 0 {
+		word += fmt.Sprintf("*%d", t.Visit)
 	}
 	return word
 }
@@ -79,6 +99,20 @@ func decodeSchedule(o *object) api.Schedule {
 		}
 		s.Picks = append(s.Picks, p)
 	}
+	for word := range strings.FieldsSeq(optional[string](o, "paces")) {
+		site, nanos, _ := strings.Cut(word, "=")
+		var n numbers
+		s.Paces = append(s.Paces, api.Pace{Site: n.unsigned(site, 16), Nanos: int64(n.count(nanos))})
+		if n.err != nil {
+			o.reject("paces", "holds %s, which is not a pace", excerpt(word))
+			break
+		}
+	}
+	if rules := optional[int](o, "rules"); rules == 1 {
+		s.Rules = 1
+	} else if rules != 0 {
+		o.reject("rules", "is %d, and can only be 1", rules)
+	}
 	if need[string](o, "check") != encodeSchedule(s).Check {
 		o.reject("check", "does not match the seed, turns and picks, so one of them was edited")
 	}
@@ -87,6 +121,10 @@ func decodeSchedule(o *object) api.Schedule {
 }
 
 func parseTurn(word string) (api.Turn, bool) {
+	if word == "pause" {
+		return pause, true
+	}
+	word, visit, hasVisit := strings.Cut(word, "*")
 	word, site, hasSite := strings.Cut(word, "@")
 	word, step, hasStep := strings.Cut(word, "+")
 	word, mark, hasMark := strings.Cut(word, ".")
@@ -103,6 +141,9 @@ func parseTurn(word string) (api.Turn, bool) {
 	}
 	if hasSite {
 		t.Site = n.unsigned(site, 16)
+	}
+	if hasVisit {
+		t.Visit = n.unsigned(visit, 10)
 	}
 	return t, n.err == nil
 }

@@ -15,6 +15,9 @@ type Access struct {
 	Addr unsafe.Pointer // nil if the operand is on the stack, and so private
 	Type unsafe.Pointer // the runtime's descriptor of *Addr; nil for maps and channels
 	Text string
+	// Library says that the yield is inside the operation, which code without
+	// yields has called. Site then stands for the calling function and the operation.
+	Library bool
 }
 
 // Size returns the size of the operand. A map or channel counts as one byte.

@@ -7,29 +7,34 @@ package sched
 // Yield is a yield placed by hand.
 func Yield() { hostAnnounce(OpAny, 1, "runtime.Yield()", nil, nil) }
 
-// Fail records that the named test has failed, or that it is panicking.
+// Fail records that the named test has failed, or that it is panicking. It
+// reports whether package testing is to know nothing of it.
 //
 //go:norace
-func Fail(test string, panicking bool) {
+func Fail(test string, panicking bool) (mute bool) {
 	if t := hostEnter(); t != nil {
-		f := Failure{Kind: TestFailed, Task: t, Site: t.Site, Test: test, Message: t.logged}
+		t.exec.collect()
+		f := Failure{Kind: TestFailed, Task: t, Site: t.lastSite, Test: test, Message: t.logged}
 		if panicking {
 			f.Kind, f.Message = Panic, ""
 		}
-		t.exec.collect()
 		t.exec.fail(f)
+		mute = t.exec.Mute
 		hostLeave(nil)
 	}
+	return mute
 }
 
-// Log notes what the caller writes to a test's log: the message, if it fails next.
+// Log notes what the caller writes to a test's log: the message, if it fails
+// next. It reports whether the text is to go no further.
 //
 //go:norace
-func Log(text string) {
+func Log(text string) (mute bool) {
 	if t := hostEnter(); t != nil {
-		t.logged = text
+		t.logged, mute = text, t.exec.Mute
 		hostLeave(nil)
 	}
+	return mute
 }
 
 // Refuse ends the execution because the test cannot run under the scheduler.
@@ -41,8 +46,60 @@ func Refuse(why string) {
 			hostLeave(nil)
 			return
 		}
-		t.exec.abort(Failure{Kind: Plain, Message: why})
+		t.exec.collect()
+		t.exec.abort(Failure{Kind: Refused, Task: t, Message: why})
 		hostLeave(hostDriver())
+	}
+}
+
+// NextTest says that the caller's next goroutine runs a top-level test, which
+// has the given number, from 1, in this execution. Its ID is made from the
+// identity alone, and so is the same whichever tests run before it.
+//
+//go:norace
+func NextTest(number int, identity uint64) {
+	if t := hostEnter(); t != nil {
+		e := t.exec
+		e.collect()
+		e.testsBegun = number
+		t.child = offspringPlan{test: number, lineage: identity}
+		e.progress, e.idleRounds = progress{began: e.moment(), testLast: e.moment()}, 0
+		e.rest()
+		hostLeave(nil)
+	}
+}
+
+// Tell has the Observer see an event of the caller's that only package testing knows of.
+//
+//go:norace
+func Tell(event Event) {
+	if t := hostEnter(); t != nil {
+		t.exec.collect()
+		t.waitsForTurn = event == TestWaits
+		t.exec.notify(event, t)
+		hostLeave(nil)
+	}
+}
+
+// Test returns the number of the top-level test that the caller belongs to, or 0.
+//
+//go:norace
+func Test() (number int) {
+	if t := hostEnter(); t != nil {
+		number = t.Test
+		hostLeave(nil)
+	}
+	return number
+}
+
+// Alone says whether, from now on, the caller has to get on without the others.
+//
+//go:norace
+func Alone(on bool) {
+	if t := hostEnter(); t != nil {
+		t.exec.collect()
+		t.spin.alone, t.spin.turnsAlone, t.spin.due = on, 0, 0
+		hostLeave(nil)
 	}
 }
 
@@ -62,7 +119,7 @@ func BeginTest(name string) {
 func Go(id uint32, label string, f func()) {
 	if t := hostEnter(); t != nil {
 		t.exec.collect()
-		t.child = identity{id, label}
+		t.child = offspringPlan{id: id, label: label}
 		hostLeave(nil)
 	}
 	go f()

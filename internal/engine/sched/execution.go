@@ -6,41 +6,17 @@ import "unsafe"
 type Strategy interface {
 	// Next returns the one of e.Ready that runs next. cur is the running task
 	// if it can go on, and nil otherwise. Next is not asked when cur is the
-	// only candidate, nor at a yield whose access is not Shared.
+	// only candidate, nor at a yield whose access is not Shared. With
+	// Spec.Pauses it is asked while any timer is pending, and may return
+	// &e.Pause if e.CanPause.
 	Next(e *Execution, cur *Task) *Task
 	// GaveWay says that t is spinning, and should run after the others. It is
 	// no candidate in the call of Next that follows.
 	GaveWay(t *Task)
 	// Case returns which of the n ready cases of t's nth select is taken. The
-	// seed suggests drawn.
+	// seed suggests drawn. If t is the clock, the cases are timers that are due together.
 	Case(t *Task, nth, n, drawn int) int
 }
-
-// A Turn and a Pick are as in package api.
-type (
-	Turn = struct {
-		G    uint32
-		Mark uint32
-		Step int
-		Site uint32
-	}
-	Pick = struct {
-		G    uint32
-		Nth  int
-		Case int
-	}
-)
-
-// untilBlocked is the Step of a Turn that was not cut short.
-const untilBlocked = -1
-
-// maxTurns bounds the size of a schedule. After so many, an execution goes on
-// without its strategy, which leaves nothing more to record.
-const maxTurns = 50_000
-
-// Crowd is the number of candidates that a decision is expected to look at. Of
-// n times as many, one yield in n is a decision, and each turn counts as n.
-const Crowd = 256
 
 // An Execution is one run of a Spec. It is valid until its driver's next.
 type Execution struct {
@@ -56,37 +32,49 @@ type Scene struct {
 	Ready   []*Task // those that can run, longest waiting first; the clock too, if a timer may fire
 	Current *Task   // the one that runs, or ran last
 	Clock   Task
+	Pause   Task   // stands for a long pause
 	Passing uint32 // the site, during a Passes event
 
 	// During a Fired event: for how long the timer was set, and after the yield at which site.
-	Delay int64
-	SetAt uint32
+	Delay  int64
+	SetAt  uint32
+	Paused int64 // if not 0, the length of the long pause that lets it fire
+
+	// The Observer may set these. Ignored must be Spec.Private if there is a Strategy.
+	Attention Attention
+	Ignored   *Private
 }
 
 // state is the private part of an execution.
 type state struct {
 	*lasting
-	epoch     uint32
-	suspended bool
-	over      bool
-	races     int     // reported before the execution began
-	newest    *Task   // the last to become ready in this turn
-	takers    []*Task // waiting in Take
-	marks     int64
-	measures  int  // calls of runtime.ReadMemStats
-	weight    int  // of Turns; see maxTurns
-	labelled  bool // the Observer is Labelled
+	serial      uint32
+	suspended   bool
+	over        bool
+	races       int     // reported before the execution began
+	newest      *Task   // the last to become ready in this turn
+	takers      []*Task // waiting in Take
+	marks       int64
+	atMaps      []*Task // ready, and about to enter a map
+	testsBegun int // top-level ones
+	settlers    []*Task // waiting in Settle
+	settleTurns int     // times that a task has given way meanwhile
+	weight      int     // of Turns; see maxTurns
+	labelled    bool    // the Observer is Labelled
 	timing
+	progress
 	effort
 }
 
 // Default chooses as Go's own scheduler would on one processor: the running
 // task, else the one that it started or woke last, else the longest waiting.
-// A timer fires only when nothing else can run.
+// A timer fires only when nothing else can run, and with it those of the same instant.
 func (e *Execution) Default(cur *Task) *Task {
 	switch {
 	case cur != nil:
 		return cur
+	case e.Together():
+		return &e.Clock
 	case e.newest != nil:
 		return e.newest
 	case e.Ready[0] == &e.Clock:
@@ -95,11 +83,15 @@ func (e *Execution) Default(cur *Task) *Task {
 	return e.Ready[0]
 }
 
-// onYield is called by the running task at each yield. It returns the
-// goroutine that gets the baton, or nil if the task goes on.
+// inLibrary marks the operation of a yield that is Library.
+const inLibrary = 0x80
+
+// onYield is called by the running task at each yield that it does not pass. It
+// returns the goroutine that gets the baton, or nil if the task goes on.
 func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer) goroutine {
 	e := t.exec
-	if e.Statements && e.Observer != nil {
+	library := op&inLibrary != 0
+	if e.Statements && e.Observer != nil && !library {
 		e.Passing = site
 		e.notify(Passes, t)
 	}
@@ -110,33 +102,70 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 	if t.spin.watched != nil {
 		e.compare(t)
 	}
-	t.Op, t.Site, t.Addr, t.Type, t.Text = op, site, addr, typ, text
-	t.Steps++
+	t.Op, t.Site, t.Addr, t.Type, t.Text, t.Library = op&^inLibrary, site, addr, typ, text, library
 	e.Steps++
+	if library {
+		t.Visit = hostPass.visit
+	} else {
+		t.Steps++
+		t.lastSite = site
+	}
 	e.notify(Announced, t)
 
-	switch op {
-	case OpLoop, OpCount, OpGosched:
-		e.turnOfLoop(t)
-	case OpCollect: // finalizers are not under control
-		e.Outside = true
-	case OpMeasure:
-		e.measures++
-	case OpSkip:
-		e.abort(Failure{Kind: Plain, Message: "it has a //foxgo:skip directive"})
+	giveWay := library && e.inLibrary(t)
+	if !t.Shared() || len(e.atMaps) > 0 || hostPass.late || hostPass.overflow || e.MaxSteps != 0 {
+		e.examine(t)
 	}
-
 	next := t
-	if t.spin.due == t.Steps && !e.over {
+	switch {
+	case e.over:
+	case giveWay || t.spin.due != 0 && t.Steps >= t.spin.due:
 		next = e.giveWay(t)
-	} else if t.Shared() && (len(e.Ready) < Crowd || e.Steps%(1+len(e.Ready)/Crowd) == 0) {
-		if e.offerClock(); len(e.Ready) > 1 && e.Strategy != nil {
+	case !t.Shared() || len(e.Ready) >= Crowd && e.Steps%(1+len(e.Ready)/Crowd) != 0 || t.spin.turnsAlone > turnsAloneUnpreempted:
+	default:
+		e.offerClock()
+		if e.Strategy != nil && len(e.Ready) > 1 || e.mayPause() {
 			next = e.decide(t)
-		} else if len(e.Ready) > 1 && !e.decided() {
-			e.Choices++
+		} else if len(e.Ready) > 1 {
+			e.noteChoice()
 		}
 	}
 	return e.pass(next)
+}
+
+// examine deals with what a yield means besides a chance to switch.
+func (e *Execution) examine(t *Task) {
+	switch {
+	case t.Library:
+	case t.Op == OpLoop, t.Op == OpCount, t.Op == OpGosched:
+		e.turnOfLoop(t)
+	case t.Op == OpCollect: // finalizers are not under control
+		e.Outside = true
+	case t.Op == OpMeasure:
+		e.makeRoom()
+	case t.Op == OpSkip:
+		e.abort(Failure{Kind: Refused, Task: t, Message: "it has a //foxgo:skip directive"})
+	case t.entersMap():
+		e.checkMap(t)
+	}
+	if hostPass.overflow {
+		e.overflowed(t)
+	}
+	e.abandonIfDue()
+}
+
+// makeRoom allocates what the scheduler may need while the test measures memory.
+func (e *Execution) makeRoom() {
+	if e.Measured && len(e.spare) > 0 && len(e.Turns) < cap(e.Turns) {
+		return
+	}
+	e.Measured = true
+	e.Turns = append(make([]Turn, 0, 2*len(e.Turns)+reserve), e.Turns...)
+	e.Tasks = append(make([]*Task, 0, len(e.Tasks)+reserve), e.Tasks...)
+	e.Ready = append(make([]*Task, 0, len(e.Ready)+reserve), e.Ready...)
+	for len(e.spare) < reserve {
+		e.spare = append(e.spare, new(Task))
+	}
 }
 
 // pass returns the goroutine that gets the baton so that next runs.
@@ -151,25 +180,57 @@ func (e *Execution) pass(next *Task) goroutine {
 		e.Current, e.newest = next, nil
 	}
 	next.lastTick = e.ticks
+	e.testRan = e.testRan || next.test || next.Index == 0 || next.Planned
+	if len(e.atMaps) > 0 {
+		e.leaveMap(next)
+	}
+	if hostHasTimers {
+		e.Unfired = e.Unfired || e.CanPause()
+		e.Overtook = e.Overtook || e.clockReady && !e.together
+	}
 	if next.Resuming {
 		next.Resuming = false
 		e.notify(Resumed, next)
 	} else {
 		e.noteProgress(next)
+		e.noteOrder(next)
 		e.notify(Performs, next)
 	}
 	if e.over {
 		return hostDriver()
 	}
+	if e.Steps >= stepsBeforePassing {
+		e.grant(next)
+	}
 	return next.g
+}
+
+// noteOrder adds the access that t performs to Order, if another could have come first.
+func (e *Execution) noteOrder(t *Task) {
+	if len(e.Ready) > 1 && 1<<t.Op&neutral == 0 && t.Shared() && !e.Private.Has(t.Site) {
+		e.Order = (e.Order ^ e.Order>>32 ^ uint64(t.ID)<<32 ^ uint64(t.Site)) * 0x9e3779b97f4a7c15
+	}
+}
+
+func (e *Execution) noteChoice() {
+	if e.Failure.Kind == None {
+		e.Choices++
+	}
+}
+
+// waitAtMap notes that t, which has been switched away from, may be about to enter a map.
+func (e *Execution) waitAtMap(t *Task) {
+	if t.entersMap() && e.Rules > 1 {
+		e.atMaps = append(e.atMaps, t)
+	}
 }
 
 // decide asks the strategy who runs next, and fires the timers that it picks.
 // cur is the running task, if it can go on. Some task must be ready.
 func (e *Execution) decide(cur *Task) *Task {
 	for preempted := false; ; {
-		if len(e.Ready) > 1 && !e.decided() {
-			e.Choices++
+		if len(e.Ready) > 1 {
+			e.noteChoice()
 		}
 		var next *Task
 		if e.Strategy != nil {
@@ -180,20 +241,26 @@ func (e *Execution) decide(cur *Task) *Task {
 		if next == cur {
 			return cur
 		}
-		if !preempted && (cur != nil || next == &e.Clock) {
+		if !preempted && (cur != nil || next == &e.Pause || next == &e.Clock && !e.together) {
 			preempted = true
 			e.Preemptions++
 		}
 		if cur != nil {
 			e.endTurn(cur, cur.Steps)
 			e.notify(Preempted, cur)
+			e.waitAtMap(cur)
 			cur = nil
 		}
-		if next != &e.Clock {
+		switch next {
+		case &e.Clock:
+			e.endTurn(next, untilBlocked)
+			e.fireEarly()
+		case &e.Pause:
+			e.endTurn(next, longPause)
+			e.pause()
+		default:
 			return next
 		}
-		e.endTurn(next, untilBlocked)
-		e.fireEarly()
 	}
 }
 
@@ -207,9 +274,13 @@ func (e *Execution) endTurn(t *Task, step int) {
 	turn := Turn{G: t.ID, Mark: t.Mark, Step: step}
 	if step != untilBlocked {
 		turn.Site = t.Site
+		if t.Library {
+			turn.Visit = t.Visit
+		}
 	}
 	e.Turns = append(e.Turns, turn)
-	if e.weight += 1 + len(e.Ready)/Crowd; e.decided() {
+	e.weight += 1 + len(e.Ready)/Crowd
+	if e.decided() {
 		e.Strategy = nil
 	}
 }
@@ -240,7 +311,7 @@ func (e *Execution) successor() *Task {
 func onExit(t *Task) goroutine {
 	e := t.exec
 	if t.Index == 0 && e.depth > 0 {
-		e.draining = true
+		e.draining, e.Took = true, e.Now()-e.PausedFor
 	}
 	next := e.stop(t, Done, Exited)
 	t.Addr = nil // or the collector would keep it
@@ -253,13 +324,12 @@ func onTouch(t *Task, channel unsafe.Pointer) {
 	}
 }
 
-func onChoose(t *Task, n, drawn int) int {
-	e := t.exec
+func onChoose(t *Task, n, drawn int) int { return t.exec.choose(t, n, drawn) }
+
+// choose returns which of n cases t takes.
+func (e *Execution) choose(t *Task, n, drawn int) int {
 	t.selects++
-	if e.decided() {
-		return drawn
-	}
-	e.Choices++
+	e.noteChoice()
 	if e.Strategy == nil {
 		return drawn
 	}
@@ -281,12 +351,24 @@ func (e *Execution) drive(wait string) {
 			e.collect()
 			next = e.successor()
 		}
-		if wait = ""; next != nil {
-			wait = hostResume(e.pass(next))
-		} else if !e.idle() {
+		wait = ""
+		e.abandonIfDue()
+		switch {
+		case e.over:
+		case next != nil:
+			wait = e.resume(next)
+		case !e.idle():
 			e.finish()
 		}
 	}
+}
+
+// resume lets next run, and returns why the baton has come back.
+func (e *Execution) resume(next *Task) (wait string) {
+	if g := e.pass(next); g != hostDriver() {
+		return hostResume(g)
+	}
+	return ""
 }
 
 func (e *Execution) block(t *Task, wait string) *Task {
@@ -297,6 +379,14 @@ func (e *Execution) block(t *Task, wait string) *Task {
 	case waitNoYields:
 		e.Lost = t
 		e.LostFrom, _ = t.GoStatement()
+	case waitOverflow:
+		e.collect()
+		e.overflowed(t)
+		return nil
 	}
-	return e.stop(t, Blocked, Stopped)
+	next := e.stop(t, Blocked, Stopped)
+	if t.spin.alone && wait != WaitSleep && !waitsOutside(t) {
+		e.abort(Failure{Kind: Obstructed, Task: t, Site: t.lastSite, Message: "it waits for another goroutine"})
+	}
+	return next
 }

@@ -9,6 +9,9 @@ type Failure struct {
 	Message string
 	Value   any // of the panic, after its Error or String method if it has one
 	Steps   int
+	// Late says that it came after Body had returned and the clock had jumped,
+	// when a real process might have been gone.
+	Late bool
 }
 
 // A Kind is a way to fail.
@@ -22,24 +25,24 @@ const (
 	Deadlock
 	Livelock
 	Race
-	Plain // no failure: the test has to be run without the scheduler
+	Crash // a fatal error, or os.Exit
+	Timeout
+	Obstructed
+	Refused // no failure: the test has to be run without the scheduler
 )
 
 // fail records f, if it is the first. The execution goes on without its
 // strategy, so that the test can clean up.
 func (e *Execution) fail(f Failure) {
-	// After the test has ended and the clock has jumped, a real process would
-	// most likely be gone.
-	if e.Failure.Kind != None || e.lateTicks > 0 {
+	// Once the clock leaps, goroutines no longer run between the timers.
+	if e.Failure.Kind != None || e.lateTicks > e.Patience.limits().drainTicks || e.lateTicks > 0 && f.Kind == Refused {
 		return
 	}
-	if f.Kind != Plain && hostRaces() > e.races {
+	f.Late = e.lateTicks > 0
+	if f.Kind != Refused && e.raced() {
 		f = Failure{Kind: Race, Task: f.Task, Test: f.Test}
 	}
-	if f.Kind == TestFailed && e.measures > 1 {
-		f = Failure{Kind: Plain, Message: "it fails after measuring memory, of which the scheduler uses some"}
-	}
-	if f.Task != nil {
+	if f.Task != nil && f.Task.State != Blocked {
 		e.endTurn(f.Task, untilBlocked)
 	}
 	f.Steps = e.Steps
@@ -47,17 +50,27 @@ func (e *Execution) fail(f Failure) {
 	e.notify(Failed, f.Task)
 }
 
+func (e *Execution) raced() bool { return hostRaces() > e.races && !e.IgnoreRaces }
+
+// Forgive lets an execution that has failed, and goes on, fail again. An Observer may call it.
+func (e *Execution) Forgive() { e.Failure, e.races = Failure{}, hostRaces() }
+
+// Over reports whether the execution has ended.
+func (e *Execution) Over() bool { return e.over }
+
 // Halt ends the execution before the task that Performs or has Resumed does
 // anything more. An Observer may call it.
 func (e *Execution) Halt() { e.over, e.Aborted = true, true }
 
 // abort ends the execution at once.
 func (e *Execution) abort(f Failure) {
-	e.fail(f)
 	e.over, e.Aborted = true, !e.draining
+	e.fail(f)
 }
 
-func onPanic(t *Task, value any) bool {
+// onEnd is called when t would end the process: by a crash if that is not "",
+// and otherwise by a panic. It reports whether the execution ends instead.
+func onEnd(t *Task, panicValue any, crash string) bool {
 	e := t.exec
 	if e.depth == 0 {
 		return false
@@ -65,12 +78,28 @@ func onPanic(t *Task, value any) bool {
 	e.collect()
 	// Package testing runs a test's cleanups before it lets a panic go on.
 	if f := &e.Failure; f.Kind == Panic && f.Task == t {
-		f.Value = value
+		f.Value = panicValue
 	}
-	e.abort(Failure{Kind: Panic, Task: t, Site: t.Site, Value: value})
-	t.State = Panicked
-	e.Aborted = true
+	f := Failure{Kind: Panic, Task: t, Site: t.lastSite, Value: panicValue}
+	if crash != "" {
+		f.Kind, f.Message = Crash, crash
+	}
+	e.die(f)
 	return true
+}
+
+// StackOverflow is the Message of that Crash.
+const StackOverflow = "fatal error: stack overflow"
+
+func (e *Execution) overflowed(t *Task) {
+	hostPass.overflow = false
+	e.die(Failure{Kind: Crash, Task: t, Site: t.lastSite, Message: StackOverflow})
+}
+
+// die ends the execution with a task that must never run again.
+func (e *Execution) die(f Failure) {
+	e.abort(f)
+	f.Task.State, e.Aborted = Panicked, true
 }
 
 // finish ends an execution in which nothing more can happen.
@@ -81,20 +110,9 @@ func (e *Execution) finish() {
 	case e.Stuck != nil && e.Failure.Kind == None:
 		stuck := e.Stuck
 		e.Stuck = nil
-		hostSpawn(stuck, e.epoch)
+		hostSpawn(stuck, e.serial)
 	default:
 		e.quiet = true
 		e.abort(Failure{Kind: Deadlock})
 	}
-}
-
-// Looping reports whether t takes part in the livelock that ended the execution.
-func (e *Execution) Looping(t *Task) bool {
-	return t.State == Ready || t.State == Blocked && !e.quiet && t.lastTick > e.ticks/2
-}
-
-// Stranded reports whether t, started in an execution that has run to its end,
-// is blocked for ever. Those that a timer keeps waking are not.
-func (e *Execution) Stranded(t *Task) bool {
-	return !t.Older && t.State == Blocked && t.Wait != WaitSleep && !waitsOutside(t) && !e.Looping(t) && !e.unsettled
 }

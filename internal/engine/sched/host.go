@@ -18,13 +18,35 @@ var hostNews struct{ head, tail uintptr }
 //go:linkname hostHasTimers runtime.foxHasTimers
 var hostHasTimers bool
 
+//go:linkname hostPass runtime.foxPass
+var hostPass struct {
+	left, granted   int64
+	ops             uint64
+	private         *Private
+	seen            uint64
+	counts, library int64
+	site, visit     uint32
+	deadline        int64
+	late, overflow  bool
+}
+
+//go:linkname hostRules runtime.foxRules
+var hostRules uint8
+
+type firedTimer struct {
+	fired bool
+	setBy *Task
+	site  uint32
+	delay int64
+}
+
 //go:linkname hostStart runtime.foxStart
 func hostStart(
 	main *Task,
 	drive func(wait string),
 	yield func(*Task, Op, uint32, string, unsafe.Pointer, unsafe.Pointer) goroutine,
 	exit func(*Task) goroutine,
-	panicked func(*Task, any) bool,
+	ended func(*Task, any, string) bool,
 	touch func(*Task, unsafe.Pointer),
 	choose func(*Task, int, int) int,
 )
@@ -78,7 +100,35 @@ func hostNextTimer(within int64, awaited bool) int64
 func hostLastTimer(within int64) (last, age int64)
 
 //go:linkname hostFire runtime.foxFire
-func hostFire() (fired bool, setBy *Task, site uint32, delay int64)
+func hostFire() firedTimer
+
+//go:linkname hostCountDue runtime.foxCountDue
+func hostCountDue() (n int, idle bool)
+
+//go:linkname hostFireDue runtime.foxFireDue
+func hostFireDue(nth int) firedTimer
+
+//go:linkname hostNextPause runtime.foxNextPause
+func hostNextPause(within, margin int64) int64
+
+//go:linkname hostSetAside runtime.foxSetAside
+func hostSetAside(wanted func(*Task) bool) (aside []unsafe.Pointer)
+
+//go:linkname hostPutBack runtime.foxPutBack
+func hostPutBack(aside []unsafe.Pointer)
+
+//go:linkname hostCollect runtime.foxCollect
+func hostCollect()
+
+// TimersSet counts the times that a timer was set.
+//
+//go:linkname TimersSet runtime.foxTimersSet
+func TimersSet() uint64
+
+// GiveUp has the execution under way abandoned. Any goroutine may call it.
+//
+//go:linkname GiveUp runtime.foxGiveUp
+func GiveUp()
 
 //go:linkname hostRestart runtime.foxRestart
 func hostRestart(now int64, forget uint32)
@@ -90,7 +140,7 @@ func hostAdvance(d int64) (now int64)
 func hostAwait(ns int64) (woken bool, outsider uintptr)
 
 //go:linkname hostOutside runtime.foxOutside
-func hostOutside() (posted, away, open, signals, finalizing bool)
+func hostOutside() (posted, away, open, unbidden, finalizing bool)
 
 //go:linkname hostStack runtime.foxStack
 func hostStack(g goroutine, pcs []uintptr) int
@@ -106,6 +156,11 @@ func hostAnnounce(op Op, site uint32, text string, addr, typ unsafe.Pointer)
 
 //go:linkname hostWantSteps runtime.foxWantSteps
 func hostWantSteps(on bool)
+
+// OwnPorts says that the process has shown the kernel an address of the network in memory.
+//
+//go:linkname OwnPorts runtime.foxNetOwnPorts
+var OwnPorts bool
 
 // Hide leaves the calling goroutine out of goroutine dumps, in which tests look for leaks.
 //
@@ -134,9 +189,13 @@ func Offer(engine func(version int) any)
 
 // Peek copies n bytes of the user's memory without the race detector's knowledge.
 //
-//go:linkname Peek runtime.foxPeek
-//go:noescape
-func Peek(dst, src unsafe.Pointer, n uintptr)
+//go:norace
+//go:nocheckptr
+func Peek(dst, src unsafe.Pointer, n uintptr) {
+	for i := range n {
+		*(*byte)(unsafe.Add(dst, i)) = *(*byte)(unsafe.Add(src, i))
+	}
+}
 
 // Memory returns the bytes of heap and stacks that the last collection found in use.
 //

@@ -26,7 +26,14 @@ const (
 	Yielded // it gives way
 	Exited
 	Failed
-	Fired // a timer that the task set, which may be nil or done; see Execution.Delay
+	Fired // a timer that the task set, which may be nil or done; see Scene.Delay
+	Took  // it takes the scheduler
+
+	// These come from package testing, by the goroutine of a top-level test.
+	TestBegins
+	TestWaits // for the sequential tests to end
+	TestGoesOn
+	TestEnds
 )
 
 func (e *Execution) notify(event Event, t *Task) {

@@ -80,6 +80,7 @@ const (
 	WaitGroup    = "WaitGroup"
 	WaitSocket   = "socket"
 	WaitSleep    = "sleep"
+	waitOverflow = "stack overflow"
 	waitIO       = "I/O"
 	waitSyscall  = "system call"
 	waitNoYields = "code without yields"

@@ -16,12 +16,6 @@ func (w *world) stopWaiting(t *Task) {
 	}
 }
 
-// How long to wait, in real time, for the outside when no timer is pending.
-const (
-	patienceForOthers = 60 * second // another process, or a system call
-	patienceForSelf   = 2 * second  // this process's own sockets, signals and finalizers
-)
-
 // awaitOutside gives the outside its chance before the clock jumps over d,
 // which is negative if there is no timer to jump to. It reports whether
 // something happened.
@@ -30,26 +24,36 @@ const (
 // time keeps pace with real time. A process that talks only to itself gets its
 // answer almost at once, so a short wait is enough.
 func (e *Execution) awaitOutside(d int64) bool {
-	posted, away, open, signals, finalizing := hostOutside()
-	expecting := e.world.ioWaiters > 0 || signals
-	paced := away || open && expecting
+	posted, away, open, unbidden, finalizing := hostOutside()
+	expecting := e.world.ioWaiters > 0 || unbidden
+	if !posted && !away && !expecting && !finalizing {
+		return false
+	}
+	paced := away || expecting && (open || e.RealTime && e.realWait < maxRealTime)
 	var limit int64
 	switch {
-	case posted:
-	case !paced && !expecting && !finalizing:
-		return false
+	case posted, e.draining && !e.RealTime:
+	case e.draining && finalizing:
+		limit = patienceForSelf
 	case e.draining:
-	case paced && d < 0:
+		limit, paced = min(10*briefWait, maxRealTime-e.realWait), false
+		if d >= 0 {
+			limit = min(d, limit)
+		}
+	case paced && d < 0 && (away || open):
 		limit = patienceForOthers
-	case paced:
+	case paced && (away || open):
 		limit = d
+	case d < 0 && e.Patience == Hasty:
+		limit = briefWait
 	case d < 0:
 		limit = patienceForSelf
-	case finalizing:
+	case finalizing || paced:
 		limit = min(d, patienceForSelf)
-	case e.Outside || signals || e.ownsWaiter():
-		limit = min(d/100, 20*millisecond)
+	case e.Outside || unbidden || e.ownsWaiter():
+		limit = min(d/100, briefWait)
 	}
+	e.Exposed = true
 
 	begin := RealTime()
 	for {
@@ -57,13 +61,18 @@ func (e *Execution) awaitOutside(d int64) bool {
 		waited := RealTime() - begin
 		left := min(limit-waited, 50*microsecond+waited/8, 10*millisecond)
 		if e.await(left) {
-			if waited = RealTime() - begin; paced && !e.draining && (d < 0 || waited < d) {
+			waited = RealTime() - begin
+			if paced && !e.draining && (d < 0 || waited < d) {
 				e.idled += waited
 				hostAdvance(waited)
 			}
 			return true
 		}
+		if hostPass.late {
+			return true
+		}
 		if left <= 0 {
+			e.realWait += limit
 			e.Outside = e.Outside || e.ownsWaiter()
 			return false
 		}
@@ -83,10 +92,24 @@ func (e *Execution) ownsWaiter() bool {
 	return false
 }
 
-// awaitForever is the outermost execution's answer to a deadlock.
+// awaitForever is the outermost execution's answer to a deadlock. A goroutine
+// that is not controlled may yet end it; if none does, the process ends.
 func (e *Execution) awaitForever() bool {
-	e.await(10 * millisecond)
+	for begin := RealTime(); !e.await(10 * millisecond); {
+		if RealTime()-begin > patienceOutermost && e.world.ioWaiters == 0 {
+			panic("foxgo: outside the tests, all goroutines are blocked under the scheduler")
+		}
+	}
 	return true
+}
+
+// collectGarbage has the finalizers queued of all that only the scheduler refers to.
+func (e *Execution) collectGarbage() {
+	for _, t := range e.Tasks {
+		t.Addr = nil
+	}
+	hostCollect()
+	hostCollect()
 }
 
 // await waits up to d for wake-ups from outside, and admits them in an order

@@ -12,6 +12,7 @@ type Task struct {
 	Index   int    // in Execution.Tasks
 	Parent  *Task  // nil for the first of an execution
 	Origin  uint32 // the site of the parent's last yield before it started
+	Test    int    // the number of the top-level test that it belongs to, or 0; see NextTest
 	Label   string
 	Planned bool // it was started by Go
 	Older   bool // it was started before this execution, and joined it
@@ -26,27 +27,34 @@ type Task struct {
 	// The task's position.
 	Mark  uint32
 	Steps int
+	Visit uint32 // at a Library yield: to its site, since the last step
 
-	// Priority is for the strategy. It is 0 when the task enters an execution.
+	// These are for the strategy, and 0 when the task enters an execution.
 	Priority uint64
+	Unasked  int // it need not be asked before the task's Steps reach this
 
-	exec      *Execution // that it takes part in, if epoch is that execution's
-	epoch     uint32
-	forgotten bool // its timers were dropped
-	inIO      bool // it counts among world.ioWaiters
-	test      bool // it runs a test's function, and so joins no other execution
+	exec      *Execution // that it takes part in, if serial is that execution's
+	serial    uint32
+	lastSite  uint32 // of its last step
+	lineage   uint64 // seeds its random numbers; unlike ID, too wide for two to share
+	forgotten bool   // its timers were dropped
+	inIO      bool   // it counts among world.ioWaiters
+	test      bool   // it runs a test's function, and so joins no other execution
+	waitsForTurn bool // it is a top-level test, in Parallel
 	offspring offspring
 	logged    string // the last that it wrote to a test's log
 	selects   int
-	child     identity // of the next goroutine that it starts
+	child     offspringPlan // of the next goroutine that it starts
 	spin      spin
 	lastTick  int // the value of Execution.ticks when it last ran
 }
 
-// An identity is the ID and Label that a goroutine is to have.
-type identity struct {
-	id    uint32
-	label string
+// An offspringPlan is what a goroutine is to be: one started by Go, or a top-level test.
+type offspringPlan struct {
+	id      uint32
+	label   string
+	test    int
+	lineage uint64
 }
 
 // A State says whether a Task can run.
@@ -69,6 +77,9 @@ const TimerLabel = "timer"
 
 // RunsTest reports whether t runs the function of a test, which its Label names.
 func (t *Task) RunsTest() bool { return t.test }
+
+// LastSite returns the site of t's last yield in instrumented code.
+func (t *Task) LastSite() uint32 { return t.lastSite }
 
 // Stack fills pcs with the return addresses of a task that is neither running
 // nor done, and returns their number.
@@ -108,14 +119,14 @@ const (
 // keeps a goroutine's ID when another, such as a worker started on first use,
 // is there only in some executions.
 type offspring struct {
-	epoch  uint32
+	serial uint32
 	sites  [4]uint32
 	counts [5]uint32 // the last is for all further sites
 }
 
-func (o *offspring) count(epoch, site uint32) uint32 {
-	if o.epoch != epoch {
-		*o = offspring{epoch: epoch}
+func (o *offspring) count(serial, site uint32) uint32 {
+	if o.serial != serial {
+		*o = offspring{serial: serial}
 	}
 	i := 0
 	for i < len(o.sites) && o.counts[i] != 0 && o.sites[i] != site {
@@ -128,8 +139,12 @@ func (o *offspring) count(epoch, site uint32) uint32 {
 	return o.counts[i]
 }
 
-// collect admits the goroutines that have been started or woken.
+// collect catches up with the running task, and admits the goroutines that
+// have been started or woken.
 func (e *Execution) collect() {
+	if hostPass.granted != 0 || hostPass.left != 0 {
+		e.catchUp()
+	}
 	for hostNews.head != 0 {
 		e.collectOne()
 	}
@@ -148,6 +163,7 @@ func (e *Execution) born(g goroutine, parent *Task) {
 	t.g, t.Parent, t.Op = g, parent, OpAny
 	if parent == nil {
 		t.ID, t.Op = derive(e.depth, uint32(len(e.Tasks))), OpStart
+		t.lineage = uint64(t.ID)
 	} else {
 		e.name(t, parent)
 	}
@@ -166,30 +182,44 @@ func (e *Execution) newTask() *Task {
 }
 
 func (e *Execution) name(t, parent *Task) {
-	id, site := parent.ID+parent.Mark, parent.Site
+	id, site, plan := parent.ID+parent.Mark, parent.lastSite, parent.child
+	if e.Rules > 1 && parent.Mark != 0 {
+		id = derive(parent.ID, parent.Mark)
+	}
+	if parent.serial == e.serial {
+		t.Test = parent.Test
+	}
 	switch {
 	case e.firing:
 		site, t.Label = byTimer, TimerLabel
-		if parent.epoch != e.epoch {
+		if parent.serial != e.serial {
 			site = leftBehind
 		}
-	case parent.child.id != 0:
-		t.ID, t.Label, t.Op, t.Planned = parent.child.id, parent.child.label, OpStart, true
-		parent.child = identity{}
+	case plan.id != 0:
+		t.ID, t.lineage, t.Label, t.Op, t.Planned = plan.id, uint64(plan.id), plan.label, OpStart, true
+		parent.child = offspringPlan{}
 		return
+	case plan.test != 0:
+		t.Test, parent.child = plan.test, offspringPlan{}
+		if e.Rules > 1 {
+			t.ID, t.lineage = uint32(Mix(plan.lineage))|1<<31, plan.lineage
+			return
+		}
 	case parent.Op == OpGo || parent.Op == OpGroupGo:
 		t.Op = OpStart
 	}
-	t.ID, t.Origin = derive(derive(id, site), parent.offspring.count(e.epoch, site)), site
+	nth := parent.offspring.count(e.serial, site)
+	t.ID, t.Origin = derive(derive(id, site), nth), site
+	t.lineage = Mix(Mix(parent.lineage+uint64(parent.Mark)) ^ (uint64(site)<<32 | uint64(nth)))
 }
 
 func (e *Execution) woken(t *Task) {
 	e.world.stopWaiting(t)
 	t.State = Ready
 	switch {
-	case t.exec == e && t.epoch == e.epoch:
+	case t.exec == e && t.serial == e.serial:
 		e.enqueue(t)
-	case t.test && t.exec.suspended && t.epoch == t.exec.epoch:
+	case t.test && t.exec.suspended && t.serial == t.exec.serial:
 		return // it runs when its own execution goes on
 	default:
 		e.join(t)
@@ -200,28 +230,35 @@ func (e *Execution) woken(t *Task) {
 // join admits a goroutine that is older than the execution.
 func (e *Execution) join(t *Task) {
 	if !t.Older { // or it would share its ID with its like in this execution
-		t.ID = derive(t.ID, leftBehind)
+		t.ID, t.lineage = derive(t.ID, leftBehind), Mix(t.lineage+leftBehind)
 	}
 	for i := 0; i < len(e.Tasks); i++ {
 		if e.Tasks[i].ID == t.ID {
-			t.ID, i = derive(t.ID, leftBehind), -1
+			t.ID, t.lineage, i = derive(t.ID, leftBehind), Mix(t.lineage+leftBehind), -1
 		}
 	}
-	t.Older, t.Mark, t.Steps, t.Priority, t.selects, t.spin = true, 0, 0, 0, 0, spin{}
+	t.Older, t.Mark, t.Steps, t.Priority, t.Unasked, t.selects, t.spin = true, 0, 0, 0, 0, 0, spin{}
+	if t.exec == nil || !t.exec.suspended {
+		t.Test = 0
+	}
 	hostHide(t.g, false)
 	e.admit(t)
 	e.notify(Joined, t)
 }
 
 func (e *Execution) admit(t *Task) {
-	t.exec, t.epoch, t.Index, t.lastTick = e, e.epoch, len(e.Tasks), 0
+	t.exec, t.serial, t.Index, t.lastTick = e, e.serial, len(e.Tasks), 0
 	e.Tasks = append(e.Tasks, t)
 	e.reseed(t)
 	e.enqueue(t)
 }
 
 func (e *Execution) reseed(t *Task) {
-	hostBind(t.g, t, Mix(e.Seed^(uint64(t.ID)<<32|uint64(t.Mark))))
+	stream := uint64(t.ID)<<32 | uint64(t.Mark)
+	if e.Rules > 1 {
+		stream = Mix(t.lineage) + uint64(t.Mark)
+	}
+	hostBind(t.g, t, Mix(e.Seed^stream))
 }
 
 func (e *Execution) enqueue(t *Task) {
@@ -230,22 +267,23 @@ func (e *Execution) enqueue(t *Task) {
 }
 
 func (e *Execution) dequeue(t *Task) {
-	if len(e.Ready) > Crowd && e.Ready[0] == t {
-		e.Ready = e.Ready[1:]
-	} else {
-		last := len(e.Ready) - 1
-		i := last
-		for i >= 0 && e.Ready[i] != t {
-			i--
-		}
-		if i >= 0 {
-			for ; i < last; i++ {
-				e.Ready[i] = e.Ready[i+1]
-			}
-			e.Ready = e.Ready[:last]
-		}
-	}
 	if e.newest == t {
 		e.newest = nil
 	}
+	if len(e.Ready) > Crowd && e.Ready[0] == t {
+		e.Ready = e.Ready[1:]
+		return
+	}
+	last := len(e.Ready) - 1
+	i := last
+	for i >= 0 && e.Ready[i] != t {
+		i--
+	}
+	if i < 0 {
+		return
+	}
+	for ; i < last; i++ { // for a few, faster than copy
+		e.Ready[i] = e.Ready[i+1]
+	}
+	e.Ready = e.Ready[:last]
 }

@@ -26,8 +26,6 @@ type Minimiser struct {
 	attempts int
 }
 
-const maxAttempts = 5000
-
 // Minimise returns the best that it finds, which may be f itself.
 func (m *Minimiser) Minimise(f api.Failure) api.Failure {
 	m.best, m.attempts = f, 0
@@ -39,12 +37,6 @@ func (m *Minimiser) Minimise(f api.Failure) api.Failure {
 	return m.best
 }
 
-// Endless reports whether a failure of this kind is known only by giving up on
-// an execution, so that more patience could refute it.
-func Endless(f *api.Failure) bool {
-	return f.Kind == api.Livelock || f.Kind == api.Deadlock || f.Kind == api.Leak
-}
-
 func (m *Minimiser) spent() bool { return m.attempts >= maxAttempts || m.Expired != nil && m.Expired() }
 
 // try keeps the attempt's failure if it is better than the best.
@@ -54,7 +46,7 @@ func (m *Minimiser) try(a Attempt) bool {
 	}
 	m.attempts++
 	a.Like = &m.best
-	if m.best.Kind == api.Livelock || m.best.Kind == api.Deadlock {
+	if rules[m.best.Kind].hang {
 		a.Patience = sched.Hasty
 	}
 	f := m.Try(a)
@@ -114,12 +106,14 @@ func (m *Minimiser) editRun(i, size int) bool {
 	}
 	ranOn := slices.Clone(turns)
 	for k := i; k < j; k++ {
-		ranOn[k].Step = api.Blocked
+		if preempted(ranOn[k]) {
+			ranOn[k].Step, ranOn[k].Visit = api.Blocked, 0
+		}
 	}
 	return m.tryTurns(ranOn) || m.tryTurns(slices.Concat(turns[:i], joined(turns[i:j]), turns[j:])) || size == 1 && m.joinNext(i)
 }
 
-func preempted(t api.Turn) bool { return t.Step != api.Blocked }
+func preempted(t api.Turn) bool { return t.Step != api.Blocked && t.G != api.Clock }
 
 // joined gives each goroutine one turn, where its first was, that ends where its last did.
 func joined(turns []api.Turn) []api.Turn {
@@ -152,10 +146,12 @@ func (m *Minimiser) sample() bool {
 		if k == 0 { // there are few such schedules
 			samples /= 8
 		}
-		for i := range samples {
+		for i := 0; i < samples && !m.spent(); i++ {
 			a := Attempt{Few: &Few{Seed: sched.Mix(uint64(m.attempts)), Preemptions: k, Knowledge: m.Knowledge}}
-			a.Schedule.Seed = m.best.Schedule.Seed + uint64(i%2*i)
-			if before := m.best.Preemptions; m.try(a) && m.best.Preemptions < before {
+			s, before := m.best.Schedule, m.best.Preemptions
+			a.Schedule = api.Schedule{Seed: s.Seed + uint64(i%2*i), Paces: s.Paces, Rules: s.Rules}
+			m.try(a)
+			if m.best.Preemptions < before {
 				return true
 			}
 		}

@@ -33,14 +33,14 @@ type tree struct {
 	deferred map[uint32][]*node // preemptions to try once their site is racy
 
 	// The execution under way.
-	running bool
-	path    []edge // the prefix to repeat
-	depth   int    // of the next node
-	last    edge
-	sleep   []sleeper
-	asleep  bool // every task is, so the rest of the execution is redundant
-	picked  *node
-	fresh   int // the first step that the prefix does not cover
+	running  bool
+	path     []edge // the prefix to repeat
+	depth    int    // of the next node
+	last     edge
+	sleep    []sleeper
+	asleep   bool // every task is, so the rest of the execution is redundant
+	picked   *node
+	firstNew int // the first step that the prefix does not cover
 	history
 }
 
@@ -49,6 +49,7 @@ type node struct {
 	from        edge
 	candidates  []uint32
 	cases       bool   // the candidates are not tasks
+	together    bool   // the clock is one of them, at no cost
 	running     uint32 // the task that could go on, or 0
 	preemptions int    // before it
 	sleep       []sleeper
@@ -69,14 +70,6 @@ type sleeper struct {
 	id    uint32
 	extra extra
 }
-
-// Bounds on the search.
-const (
-	maxTreeSteps    = 20_000
-	modestTreeSteps = 400
-	modestQueue     = 250
-	maxQueue        = 4_000_000
-)
 
 func newTree(bound int, modest bool) *tree {
 	if modest {
@@ -101,7 +94,7 @@ func (x *tree) proof() Proof {
 
 // begin prepares the execution of the next alternative.
 func (x *tree) begin() {
-	x.running, x.path, x.depth, x.last, x.sleep, x.asleep, x.picked, x.fresh = true, x.path[:0], 0, edge{}, nil, false, nil, 0
+	x.running, x.path, x.depth, x.last, x.sleep, x.asleep, x.picked, x.firstNew = true, x.path[:0], 0, edge{}, nil, false, nil, 0
 	x.reset()
 	if !x.begun {
 		x.begun = true
@@ -119,7 +112,7 @@ func (x *tree) begin() {
 }
 
 func (n *node) cost(choice uint32) int {
-	if choice == api.Clock && !n.cases || n.running != 0 && choice != n.running {
+	if choice == api.Clock && !n.cases && !n.together || n.running != 0 && choice != n.running {
 		return n.preemptions + 1
 	}
 	return n.preemptions
@@ -167,7 +160,10 @@ func (x *tree) repeat(candidates int) (edge, bool) {
 	return e, true
 }
 
-const notRepeatable = "the test does not do the same each time under the same schedule"
+const (
+	notRepeatable = "the test does not do the same each time under the same schedule"
+	budgetRanOut  = "the budget ran out before all schedules were tried"
+)
 
 func (x *tree) grow(candidates []uint32, running uint32) *node {
 	n := &node{from: x.last, candidates: candidates, running: running}
@@ -206,8 +202,9 @@ func (x *tree) decide(e *sched.Execution, cur *sched.Task) *sched.Task {
 			x.doubt = notRepeatable
 			return e.Default(cur)
 		}
-		if x.picked = edge.node; x.depth == len(x.path) && x.bound < 0 {
-			x.sleep, x.fresh = slices.Concat(edge.node.sleep, edge.node.begun), len(x.steps)
+		x.picked = edge.node
+		if x.depth == len(x.path) && x.bound < 0 {
+			x.sleep, x.firstNew = slices.Concat(edge.node.sleep, edge.node.begun), len(x.steps)
 		}
 		return next
 	}
@@ -225,7 +222,7 @@ func (x *tree) decide(e *sched.Execution, cur *sched.Task) *sched.Task {
 	if cur != nil {
 		n.running = cur.ID
 	}
-	n.sleep, x.picked = x.sleep, n
+	n.sleep, n.together, x.picked = x.sleep, e.Together(), n
 	x.take(n, next.ID)
 	switch {
 	case slices.Contains(ids, api.Clock), x.gaveWay: // these can take a choice away, which races do not show
@@ -278,7 +275,7 @@ func (x *tree) Case(_ *sched.Task, _, n, drawn int) int {
 	x.widen(branches)
 	if edge, ok := x.repeat(n); ok {
 		if x.depth == len(x.path) {
-			x.sleep, x.fresh = edge.node.sleep, len(x.steps)-1
+			x.sleep, x.firstNew = edge.node.sleep, max(len(x.steps)-1, 0)
 		}
 		return min(int(edge.choice), n-1)
 	}
@@ -300,14 +297,20 @@ func (x *tree) end(e *sched.Execution) {
 	x.running = false
 	x.caveat.Chance = x.caveat.Chance || e.Chance
 	x.caveat.Spinning = x.caveat.Spinning || e.Unfair
+	x.caveat.Unfired = x.caveat.Unfired || e.Unfired
+	x.caveat.Unseen = x.caveat.Unseen || x.entries.another
 	switch {
 	case x.doubt != "":
+	case e.Abandoned:
+		x.doubt = budgetRanOut
+	case e.Failure.Kind == sched.Refused:
+		x.doubt = e.Failure.Message
 	case e.Outside || e.Lost != nil:
 		x.doubt = "the test waits for the world outside the scheduler"
 	case x.depth < len(x.path):
 		x.doubt = notRepeatable
 	default:
-		x.races(x.fresh, x.bound < 0, x.reverse)
+		x.races(x.firstNew, x.bound < 0, x.reverse)
 	}
 	if x.queued > maxQueue || x.modest && (x.queued > modestQueue || x.caveat != Caveats{}) {
 		x.doubt = "the test has too many schedules"
@@ -320,7 +323,8 @@ func (x *tree) end(e *sched.Execution) {
 
 // reverse sees to it that a race of the given step is tried the other way
 // round. Any of the initials can begin that schedule.
-func (x *tree) reverse(first *step, initials []uint32) {
+func (x *tree) reverse(first, second *step, initials []uint32) {
+	x.caveat.Race = x.caveat.Race || first.Plain() && second.Plain() && first.Conflicts(&second.Access)
 	if x.bound >= 0 {
 		if site := first.Site; !x.racy[site] {
 			x.racy[site] = true

@@ -2,15 +2,14 @@ package strategy
 
 import "github.com/foxgo/foxgo/internal/engine/sched"
 
-// Few returns a strategy that preempts at most so many times, at random among
-// about length decisions, and is random wherever a task blocks. It serves to
-// find a failure again with fewer preemptions.
-func Few(seed uint64, k Knowledge, preemptions int) sched.Strategy {
+// Few has an execution preempt at most so many times, at random, and be random
+// wherever a task blocks. It serves to find a failure again with fewer preemptions.
+func Few(seed uint64, k Knowledge, preemptions int, spec *sched.Spec) {
 	sites := new(Sites)
 	sites.load(k)
 	f := &few{}
 	f.reset(newRandom(seed, sites), min(preemptions, maxPoints), k.Length)
-	return f
+	spec.Strategy, spec.Private, spec.Pauses = f, sites.private, false
 }
 
 type few struct{ pct }
@@ -21,6 +20,9 @@ func (f *few) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
 	}
 	if cur == nil {
 		e.Clock.Priority = 1 // firing a timer early would be a preemption
+		if e.Together() {
+			e.Clock.Priority = 0
+		}
 		return f.highest(e.Ready)
 	}
 	f.decisions++

@@ -13,7 +13,7 @@ import (
 type frames struct {
 	sites    map[uint32]bool
 	yielding map[string]bool  // functions in which a yield has been seen
-	benign   map[uintptr]bool // return addresses that need no second look
+	benign   map[uintptr]bool // return addresses that need no second look, and whether their function has yields
 	pcs      [64]uintptr
 }
 
@@ -40,20 +40,25 @@ func (f *frames) passes(site uint32) {
 // maxFixedSite is the greatest of the sites that the rewriter has not made.
 const maxFixedSite = 3
 
-// foreign reports whether the caller's stack has code without yields.
-func (f *frames) foreign() bool {
+// look reports whether the caller's stack has code without yields, and how many
+// of its frames have them.
+func (f *frames) look() (foreign bool, depth int) {
 	n := runtime.Callers(2, f.pcs[:])
 	for _, pc := range f.pcs[:n] {
-		if f.benign[pc] {
-			continue
+		yields, known := f.benign[pc]
+		if !known {
+			frame, _ := runtime.CallersFrames([]uintptr{pc}).Next()
+			yields = f.yielding[frame.Function]
+			if !yields && !transparent(frame) {
+				return true, depth
+			}
+			f.benign[pc] = yields
 		}
-		frame, _ := runtime.CallersFrames([]uintptr{pc}).Next()
-		if !f.yielding[frame.Function] && !transparent(frame) {
-			return true
+		if yields {
+			depth++
 		}
-		f.benign[pc] = true
 	}
-	return n == len(f.pcs)
+	return n == len(f.pcs), depth
 }
 
 // transparent reports whether a function without yields does nothing after its

@@ -11,16 +11,27 @@ import (
 // two accesses, it knows only a lock that both hold, and the go statement.
 type learner struct {
 	sites *Sites
+	brief bool // it ignores the sites that are known to be private
+
 	// The keys keep the variables alive, so that no address is used twice. That
 	// would look like a conflict, and depend on when the collector runs.
 	cells map[unsafe.Pointer]int32 // index in uses of a variable's latest
 	uses  []use
 	locks map[unsafe.Pointer]uint64 // a bit for each
 	tasks []taskFacts
-	// visits counts, by site, the yields at which another task could have run.
-	visits map[uint32]visit
+
+	visits map[uint32]visit // by site
 	places []Place
 	placed map[[2]uint32]int // index in places, by task and site
+	digest uint64            // of the yields in instrumented code, in order
+	stops  int               // times that a task blocked while a long pause was possible
+
+	begun   bool
+	from    int    // the execution's steps until then
+	timers  uint64 // sched.TimersSet then
+	company bool   // since then, the test has not been the only thing that can happen
+	watched int    // yields
+	stopped bool
 }
 
 // A use is the latest access to a variable by one task at one site.
@@ -43,25 +54,23 @@ type taskFacts struct {
 }
 
 type visit struct {
-	op    sched.Op
-	count int
+	op      sched.Op
+	library bool
+	count   int // of the yields at which another task could have run
+	pauses  int // at which a long pause was possible
 }
 
-// Bounds on the cost of learning from a long execution.
-const (
-	maxUses        = 1 << 16
-	maxUsesPerCell = 16
-)
-
-func (l *learner) reset(sites *Sites) {
+func (l *learner) reset(sites *Sites, brief bool) {
 	if l.cells == nil {
 		l.placed = map[[2]uint32]int{}
 		l.cells, l.locks, l.visits = map[unsafe.Pointer]int32{}, map[unsafe.Pointer]uint64{}, map[uint32]visit{}
 	}
-	l.sites, l.tasks, l.places = sites, l.tasks[:0], l.places[:0]
 	clear(l.placed)
-	l.forget()
 	clear(l.visits)
+	*l = learner{
+		sites: sites, brief: brief, cells: l.cells, locks: l.locks, visits: l.visits, placed: l.placed,
+		uses: l.uses[:0], tasks: l.tasks[:0], places: l.places[:0],
+	}
 }
 
 // forget lets go of the user's memory.
@@ -74,31 +83,83 @@ func (l *learner) forget() {
 func (l *learner) Touch(*sched.Execution, *sched.Task, unsafe.Pointer) {}
 
 func (l *learner) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
+	if !l.begun {
+		l.begun, l.from, l.timers, e.Attention = true, e.Steps, sched.TimersSet(), sched.Nothing
+	}
 	switch {
+	case l.stopped:
 	case event == sched.Born && t.Label != sched.TimerLabel: // a timer could have fired sooner
-		l.tasks = append(l.tasks, taskFacts{born: e.Steps})
-	case event == sched.Born || event == sched.Joined:
-		l.tasks = append(l.tasks, taskFacts{})
-	case event != sched.Performs:
+		l.facts(t).born = e.Steps
+	case event == sched.Stopped && e.CanPause():
+		l.stops++
+	case event != sched.Performs && event != sched.Resumed:
+	case t.Op == sched.OpMeasure: // the test is not to count the learner's memory
+		l.stop(e)
 	case t.Op == sched.OpCollect:
 		l.forget()
-	case t.Shared() && len(l.uses) < maxUses && e.Steps < 16*maxUses:
+	case l.watches(e, t) && event == sched.Performs:
 		l.perform(e, t)
 	}
 }
 
+// watches reports whether what t does now can conflict with anything, and sets the learner's attention.
+func (l *learner) watches(e *sched.Execution, t *sched.Task) bool {
+	if !l.company {
+		l.company = len(e.Ready) > 1 || t.Index > 0 && !t.RunsTest() || sched.TimersSet() != l.timers
+		if !l.company {
+			return false
+		}
+		e.Attention, e.Ignored = sched.Everything, l.sites.private
+	}
+	l.watched++
+	switch {
+	case l.watched > maxWatch:
+		l.stop(e)
+		return false
+	case l.brief || l.watched > closeWatch:
+		e.Attention = sched.Conflicts
+		return !e.Ignored.Has(t.Site)
+	}
+	return true
+}
+
+func (l *learner) stop(e *sched.Execution) {
+	l.stopped, e.Attention = true, sched.Nothing
+	l.forget()
+}
+
+func (l *learner) facts(t *sched.Task) *taskFacts {
+	for len(l.tasks) <= t.Index {
+		l.tasks = append(l.tasks, taskFacts{})
+	}
+	return &l.tasks[t.Index]
+}
+
 func (l *learner) perform(e *sched.Execution, t *sched.Task) {
-	v := visit{t.Op, l.visits[t.Site].count}
+	if !t.Library {
+		l.digest = sched.Mix(l.digest ^ uint64(t.Site))
+	}
+	if learnt(t.Op) {
+		l.sites.add(t.Site, t.Op)
+	}
+	if !t.Shared() {
+		return
+	}
+	v := l.visits[t.Site]
+	v.op, v.library = t.Op, t.Library
 	if len(e.Ready) > 1 {
 		v.count++
 	}
+	if e.Unfired && e.CanPause() {
+		v.pauses++
+	}
 	l.visits[t.Site] = v
-	facts := &l.tasks[t.Index]
 	// A goroutine that runs alone here may have company in another schedule. The
 	// test's own is most likely setting up, or checking the result.
 	if len(e.Ready) > 1 || t.Parent != nil && !t.RunsTest() {
 		l.place(t)
 	}
+	facts := l.facts(t)
 	if learnt(t.Op) {
 		l.access(e, t, facts)
 	}
@@ -136,12 +197,17 @@ func (l *learner) bit(lock unsafe.Pointer) uint64 {
 }
 
 func (l *learner) access(e *sched.Execution, t *sched.Task, facts *taskFacts) {
+	if len(l.uses) >= maxUses {
+		clear(l.cells)
+		l.uses = l.uses[:0]
+	}
 	now := use{site: t.Site, task: int32(t.Index), before: -1, step: e.Steps, held: facts.held}
 	now.write = !t.Observes() && t.Op != sched.OpRLock
-	entry := l.sites.add(t.Site)
 	// Variables are told apart by their first byte, which would miss a
 	// conflict between a whole struct and one of its fields.
-	entry.conflict = entry.conflict || t.Plain() && t.Size() > 3*unsafe.Sizeof(uintptr(0))
+	if t.Plain() && t.Size() > 3*unsafe.Sizeof(uintptr(0)) {
+		l.sites.conflict(t.Site)
+	}
 
 	if latest, ok := l.cells[t.Addr]; ok {
 		now.before = latest
@@ -154,8 +220,8 @@ func (l *learner) access(e *sched.Execution, t *sched.Task, facts *taskFacts) {
 				own = i
 			}
 		case (old.write || now.write) && old.step > facts.born && !old.held.excludes(now.held):
-			entry.conflict = true
-			l.sites.slot(old.site).conflict = true
+			l.sites.conflict(now.site)
+			l.sites.conflict(old.site)
 		}
 	}
 	if own >= 0 {
@@ -167,13 +233,52 @@ func (l *learner) access(e *sched.Execution, t *sched.Task, facts *taskFacts) {
 	l.uses = append(l.uses, now)
 }
 
-// decisions returns how many of the execution's yields mattered.
-func (l *learner) decisions() int {
-	n := 0
+// end adds what the execution has shown, besides its sites, to k.
+func (l *learner) end(k *Knowledge, e *sched.Execution) {
+	decisions, chances, all := 0, l.stops, l.stops
 	for site, v := range l.visits {
+		all += v.pauses
 		if l.sites.matters(&sched.Access{Op: v.op, Site: site}) {
-			n += v.count
+			decisions += v.count
+			chances += v.pauses
 		}
 	}
-	return n
+	// Spinning can make one execution far longer than the rest, so an estimate moves halfway.
+	halfway := func(old, seen int) int {
+		if old == 0 {
+			return seen
+		}
+		return (min(seen, 4*old) + old + 1) / 2
+	}
+	k.Length = halfway(k.Length, decisions)
+	if !e.Abandoned {
+		k.Steps = halfway(k.Steps, max(e.Steps-l.from, 1))
+	}
+	if e.PausedFor == 0 || e.Package {
+		k.PauseChances, k.AllPauseChances = halfway(k.PauseChances, chances), halfway(k.AllPauseChances, all)
+	}
+	k.Partial = l.stopped
+	k.Places = mergePlaces(k.Places, l.places)
+	l.sites.unknown = false
+	l.forget()
+}
+
+// A Learner learns from a part of an execution that no Explorer has prepared.
+type Learner struct {
+	learner
+	known Sites
+}
+
+// Begin starts afresh. The Learner is then to be given the execution's events.
+func (l *Learner) Begin() {
+	l.known = Sites{}
+	l.known.load(Knowledge{})
+	l.reset(&l.known, false)
+}
+
+// End returns what has been learnt since.
+func (l *Learner) End(e *sched.Execution) Knowledge {
+	var k Knowledge
+	l.end(&k, e)
+	return l.known.save(k)
 }

@@ -18,10 +18,6 @@ func comparePlaces(a, b Place) int {
 	return cmp.Or(cmp.Compare(a.Task, b.Task), cmp.Compare(a.Site, b.Site))
 }
 
-// maxPlaces bounds what is remembered. IDs are hashes, so those that stay are
-// all the places of a sample of the goroutines.
-const maxPlaces = 1024
-
 // mergePlaces returns the places in either list, in order, each with its greater count.
 func mergePlaces(old, seen []Place) []Place {
 	all := slices.Concat(old, seen)

@@ -1,8 +1,7 @@
 package strategy
 
 import (
-	"fmt"
-	"strings"
+	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A Proof says what an exhaustive search has covered.
@@ -19,16 +18,20 @@ type Caveats struct {
 	Chance   bool // other values of math/rand, and other orders of maps
 	Cold     bool // initialisation that happens once in a process
 	Spinning bool // schedules that let a goroutine spin for longer
+	Unfired  bool // timers that a long pause would let fire
+	Unseen   bool // switches in code without yields that two goroutines enter
+	Race     bool // what weak memory makes of a data race
+	Parallel bool // meeting the other parallel tests
 }
+
+// Reachable reports whether random executions can reach some of what is left out.
+func (c Caveats) Reachable(pauses bool) bool { return c.Chance || c.Cold || c.Unfired && pauses }
 
 // Whole reports whether no further execution could find anything.
 func (p Proof) Whole() bool { return p.All && p.Caveats == Caveats{} }
 
 func (p Proof) String() string {
-	bounded := fmt.Sprintf("all schedules with up to %d preemptions", p.Preemptions)
-	if p.Preemptions == 1 {
-		bounded = strings.TrimSuffix(bounded, "s")
-	}
+	bounded := "all schedules with up to " + words.Count(p.Preemptions, "preemption")
 	var text string
 	switch {
 	case p.Doubt != "":
@@ -40,16 +43,23 @@ func (p Proof) String() string {
 	case p.Preemptions >= 0:
 		text = bounded + ", and then the budget ran out"
 	default:
-		return "nothing: the budget ran out before all schedules were tried"
+		return "nothing: " + budgetRanOut
 	}
-	if p.Caveats.Chance {
-		text += "; for one order of maps and one sequence of math/rand"
-	}
-	if p.Caveats.Spinning {
-		text += "; where a spinning goroutine gives way to the others"
-	}
-	if p.Caveats.Cold {
-		text += "; but not of the initialisation that happens once in a process"
+	for _, c := range []struct {
+		holds bool
+		text  string
+	}{
+		{p.Caveats.Chance, "for one order of maps and one sequence of math/rand"},
+		{p.Caveats.Spinning, "where a spinning goroutine gives way to the others"},
+		{p.Caveats.Cold, "but not of what only the first execution in a process does, such as initialisation"},
+		{p.Caveats.Unfired, "but not with timers beyond --stall, which were never let fire while a goroutine could run"},
+		{p.Caveats.Unseen, "but not inside code without yields, which two goroutines entered (see --deps)"},
+		{p.Caveats.Race, "but it has a data race, whose effects under weak memory are not modelled (see -race)"},
+		{p.Caveats.Parallel, "of this test alone, not beside the other parallel tests"},
+	} {
+		if c.holds {
+			text += "; " + c.text
+		}
 	}
 	return text
 }

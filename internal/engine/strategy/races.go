@@ -7,13 +7,13 @@ import (
 )
 
 // races finds each pair of conflicting steps with nothing else to order them,
-// the second of which is at index from or later. It reports the first of the
+// the second of which is at index from or later. It reports the
 // pair, and the tasks that could begin a schedule that has the second before it.
 //
 // With skipWaits, a Lock races with the Lock before it instead of with the
 // Unlock between them. Putting it just before the Unlock would only make it
 // wait, which changes no outcome.
-func (h *history) races(from int, skipWaits bool, report func(first *step, initials []uint32)) {
+func (h *history) races(from int, skipWaits bool, report func(first, second *step, initials []uint32)) {
 	width := len(h.tasks)
 	clocks := make([]int32, (len(h.steps)+1)*width)
 	floor, clocks := clocks[:width], clocks[width:] // what the last jump of the clock came after
@@ -48,7 +48,7 @@ func (h *history) races(from int, skipWaits bool, report func(first *step, initi
 			}
 			join(s.clock, first.clock)
 			if j >= from {
-				report(first, h.initials(i, j))
+				report(first, s, h.initials(i, j))
 			}
 		}
 		if unlock != nil {

@@ -10,21 +10,30 @@ import (
 type Sites struct {
 	table   []siteEntry // open addressing; its length is a power of two
 	used    int
-	unknown bool // a yield has been reached that is not in the table
-	tryLock bool // then even an Unlock can be too early
+	private *sched.Private // those of them at which no switch is worth making
+	unknown bool           // a yield has been reached that is not in the table
+	tryLock bool           // then even an Unlock can be too early
 }
 
 type siteEntry struct {
-	site     uint32
-	conflict bool // another goroutine's access has conflicted with one made here
+	site        uint32
+	atomicWrite bool
+	conflict    bool // another goroutine's access has conflicted with one made here
 }
 
-// Knowledge is the part of Sites that passes from one process to another.
+// Knowledge is what executions have shown about a test. It passes from one process to another.
 type Knowledge struct {
 	Private, Conflicting []uint32
+	AtomicWrites         []uint32 // private too, but in a loop the scheduler must see them
 	Places               []Place
 	TryLock              bool
-	Length               int // decisions in an execution
+	Partial              bool // an execution is too long to learn all of it
+
+	// Of one execution.
+	Steps, Length   int  // yields, and the decisions among them
+	Unfired         bool // a long pause can let a timer fire
+	PauseChances    int  // decisions at which it can
+	AllPauseChances int  // yields at which it can
 }
 
 func (s *Sites) slot(site uint32) *siteEntry {
@@ -36,7 +45,7 @@ func (s *Sites) slot(site uint32) *siteEntry {
 	}
 }
 
-func (s *Sites) add(site uint32) *siteEntry {
+func (s *Sites) add(site uint32, op sched.Op) {
 	if 2*s.used >= len(s.table) {
 		old := s.table
 		s.table = make([]siteEntry, max(64, 2*len(old)))
@@ -48,10 +57,18 @@ func (s *Sites) add(site uint32) *siteEntry {
 	}
 	entry := s.slot(site)
 	if entry.site == 0 {
-		entry.site = site
+		entry.site, entry.atomicWrite = site, op == sched.OpAtomicWrite
 		s.used++
+		if !entry.atomicWrite {
+			s.private.Add(site)
+		}
 	}
-	return entry
+}
+
+// conflict notes that an access at a site that has been added has conflicted with another.
+func (s *Sites) conflict(site uint32) {
+	s.slot(site).conflict = true
+	s.private.Remove(site)
 }
 
 // learnt reports whether the worth of a yield before op depends on its site.
@@ -83,25 +100,35 @@ func (s *Sites) matters(a *sched.Access) bool {
 }
 
 func (s *Sites) load(k Knowledge) {
-	for _, site := range k.Private {
-		s.add(site)
-	}
+	s.private, s.tryLock = new(sched.Private), k.TryLock
 	for _, site := range k.Conflicting {
-		s.add(site).conflict = true
+		s.add(site, sched.OpAtomicWrite)
+		s.conflict(site)
 	}
-	s.tryLock = k.TryLock
+	for _, site := range k.AtomicWrites {
+		s.add(site, sched.OpAtomicWrite)
+	}
+	for _, site := range k.Private {
+		s.add(site, sched.OpRead)
+	}
 }
 
-func (s *Sites) save() Knowledge {
-	k := Knowledge{TryLock: s.tryLock}
+// save returns k with the sites.
+func (s *Sites) save(k Knowledge) Knowledge {
+	k.Private, k.Conflicting, k.AtomicWrites, k.TryLock = nil, nil, nil, s.tryLock
 	for _, entry := range s.table {
-		if entry.conflict {
+		switch {
+		case entry.site == 0:
+		case entry.conflict:
 			k.Conflicting = append(k.Conflicting, entry.site)
-		} else if entry.site != 0 {
+		case entry.atomicWrite:
+			k.AtomicWrites = append(k.AtomicWrites, entry.site)
+		default:
 			k.Private = append(k.Private, entry.site)
 		}
 	}
 	slices.Sort(k.Private)
 	slices.Sort(k.Conflicting)
+	slices.Sort(k.AtomicWrites)
 	return k
 }

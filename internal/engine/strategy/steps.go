@@ -16,6 +16,7 @@ type history struct {
 	ticked    bool // the clock has jumped since the last step
 	tasks     []taskHistory
 	frames    frames
+	entries   entries
 }
 
 // A step is what one task does from one decision to the next.
@@ -35,6 +36,7 @@ type footprint struct {
 	sched.Access
 	extra    extra
 	channels []unsafe.Pointer // of its select, once it has been performed
+	claims   []unsafe.Pointer // those of a waiting select that it has decided, which no other can then
 	group    unsafe.Pointer   // the WaitGroup whose Go started the task
 }
 
@@ -48,11 +50,13 @@ const (
 )
 
 type taskHistory struct {
-	task    *sched.Task
-	after   int
-	group   unsafe.Pointer
-	hosted  bool // code without yields goes on when its function returns
-	foreign bool // its stack has such code under the last yield
+	task     *sched.Task
+	after    int
+	group    unsafe.Pointer
+	hosted   bool // code without yields goes on when its function returns
+	foreign  bool // its stack has such code under the last yield
+	call     call
+	channels []unsafe.Pointer // of its last select
 }
 
 func (h *history) reset() {
@@ -60,6 +64,7 @@ func (h *history) reset() {
 	clear(h.tasks)
 	h.steps, h.tasks = h.steps[:0], append(h.tasks[:0], taskHistory{after: -1})
 	h.open, h.switching, h.gaveWay, h.ticked = false, false, false, false
+	h.entries = entries{}
 }
 
 // widen adds to the footprint of the step under way.
@@ -90,6 +95,8 @@ func (a *footprint) conflicts(b *footprint) bool {
 	case (a.extra|b.extra)&opaque != 0:
 		return true
 	case a.extra&leaves != 0 && b.touches(a.group), b.extra&leaves != 0 && a.touches(b.group):
+		return true
+	case slices.ContainsFunc(a.claims, b.touches), slices.ContainsFunc(b.claims, a.touches):
 		return true
 	case a.Op == sched.OpSelect && a.channels != nil:
 		return slices.ContainsFunc(a.channels, b.touches)
@@ -124,12 +131,15 @@ func wouldBlock(t *sched.Task) bool {
 	return state&1 != 0
 }
 
-func (x *tree) Touch(_ *sched.Execution, _ *sched.Task, channel unsafe.Pointer) {
-	if x.open {
-		s := &x.steps[len(x.steps)-1]
-		if s.channels = append(s.channels, channel); s.Op != sched.OpSelect {
-			s.extra |= opaque
-		}
+func (x *tree) Touch(_ *sched.Execution, t *sched.Task, channel unsafe.Pointer) {
+	if !x.open {
+		return
+	}
+	s := &x.steps[len(x.steps)-1]
+	s.channels = append(s.channels, channel)
+	x.tasks[t.Index+1].channels = s.channels
+	if s.Op != sched.OpSelect {
+		s.extra |= opaque
 	}
 }
 
@@ -144,17 +154,27 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 			facts.group = t.Parent.Addr
 		}
 		facts.foreign = event == sched.Joined || t.Parent == nil
+		facts.call.open = facts.hosted && t.Parent != nil
 		x.tasks = append(x.tasks, facts)
 	case sched.Passes:
 		x.frames.passes(e.Passing)
+		if c := &x.tasks[t.Index+1].call; c.open {
+			foreign, depth := x.frames.look()
+			x.entries.resolve(t, c, foreign || depth <= c.depth)
+		}
 	case sched.Announced:
-		if t.Op == sched.OpCollect { // the steps keep their operands alive
-			x.doubt = "the test runs the collector"
+		if t.Op == sched.OpCollect || t.Op == sched.OpMeasure { // the steps take memory, and keep their operands alive
+			x.doubt = "the test runs the collector, or measures memory"
 			x.reset()
 			return
 		}
 		if t.Shared() || t.Op == sched.OpLoop || t.Op == sched.OpGosched {
-			x.tasks[t.Index+1].foreign = x.frames.foreign()
+			facts := &x.tasks[t.Index+1]
+			foreign, depth := x.frames.look()
+			facts.foreign = foreign
+			if !t.Library {
+				facts.call = call{mayEnter(&t.Access), depth}
+			}
 		}
 	case sched.Performs, sched.Resumed:
 		if x.switching || t.Shared() {
@@ -165,15 +185,22 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 			}
 		}
 	case sched.Woken:
-		x.tasks[t.Index+1].after = len(x.steps) - 1
+		facts := &x.tasks[t.Index+1]
+		facts.after = len(x.steps) - 1
+		if x.open && t.Wait == sched.WaitSelect {
+			s := &x.steps[facts.after]
+			s.claims = append(s.claims, facts.channels...)
+		}
 	case sched.Fired:
 		if x.open && x.steps[len(x.steps)-1].task != 0 {
 			x.closeStep(e)
 		}
 		x.ticked = x.ticked || !x.open
 	case sched.Stopped:
+		x.entries.resolve(t, &x.tasks[t.Index+1].call, true)
 		x.stopped(t)
 	case sched.Exited:
+		x.entries.resolve(t, &x.tasks[t.Index+1].call, true)
 		if facts := &x.tasks[t.Index+1]; facts.hosted {
 			x.widen(opaque)
 		} else if facts.group != nil {

@@ -68,7 +68,12 @@ func (r *random) highest(tasks []*sched.Task) *sched.Task {
 
 func (r *random) GaveWay(t *sched.Task) { r.demote(t) }
 
-func (r *random) Case(_ *sched.Task, _, _, drawn int) int { return drawn }
+func (r *random) Case(t *sched.Task, _, n, drawn int) int {
+	if t.ID == sched.ClockID { // the seed has drawn nothing, since Go keeps their order as a rule
+		return r.below(n)
+	}
+	return drawn
+}
 
 // find returns the task with the given ID, or nil.
 func find(tasks []*sched.Task, id uint32) *sched.Task {

@@ -3,6 +3,7 @@ package suite
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,7 +37,8 @@ func (f Format) framed(line string) string {
 func (f Format) end(w io.Writer, result *config.Test, output, report string, took time.Duration) {
 	t := parseTranscript(result.Name, output)
 	top := t.tests[result.Name]
-	switch top.took = fmt.Sprintf("(%.2fs)", took.Seconds()); {
+	top.took = fmt.Sprintf("(%.2fs)", took.Seconds())
+	switch {
 	case result.Failed:
 		top.verdict = "FAIL"
 	case result.Skipped:
@@ -66,6 +68,25 @@ func (f Format) end(w io.Writer, result *config.Test, output, report string, too
 	_, _ = io.WriteString(w, b.String())
 }
 
+// verdict returns what followed the tests in a worker, with the line PASS or FAIL
+// made true of the whole run. If more is to follow, a PASS is left to that.
+func (f Format) verdict(epilogue string, passed, more bool) string {
+	want := f.framed("FAIL\n")
+	switch {
+	case passed && more:
+		want = ""
+	case passed:
+		want = f.framed("PASS\n")
+	}
+	lines := slices.Collect(strings.Lines(epilogue))
+	for i, line := range lines {
+		if line == f.framed("PASS\n") || line == f.framed("FAIL\n") {
+			lines[i] = want
+		}
+	}
+	return strings.Join(lines, "")
+}
+
 // writeStream writes what package testing prints as it happens.
 func (f Format) writeStream(b *strings.Builder, t *transcript) {
 	last := t.top
@@ -84,7 +105,8 @@ func (f Format) writeStream(b *strings.Builder, t *transcript) {
 		default:
 			newLine(b)
 			b.WriteString(f.framed(e.text))
-			if last = e.test; e.kind == ended {
+			last = e.test
+			if e.kind == ended {
 				last = nil
 			}
 		}

@@ -2,118 +2,114 @@ package suite
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/library"
+	"github.com/foxgo/foxgo/internal/engine/sched"
 	"github.com/foxgo/foxgo/internal/engine/search"
 	"github.com/foxgo/foxgo/internal/engine/worker"
 )
 
-// prepareReplay narrows the run to the test of the file to replay.
-func (s *suite) prepareReplay() error {
-	path := s.context.Replay
-	record, err := artifact.ReadFile(path)
-	if err != nil {
-		return err
+// replay repeats the failure in a file. A replay never passes: if the failure
+// does not happen, foxgo could not do what was asked.
+func (s *suite) replay() (code int, err error) {
+	file := &artifact.File{Path: s.context.Replay}
+	if file.Record, err = artifact.ReadFile(file.Path); err != nil {
+		return 0, err
 	}
-	name := record.Test
+	name := file.Test
 	if i := strings.IndexAny(name, "/#"); i >= 0 {
 		name = name[:i]
 	}
-	switch {
-	case record.Package != s.Package:
-		return fmt.Errorf("%s is a finding of package %s, not of %s; run: foxgo replay %[1]s", path, record.Package, s.Package)
-	case !slices.Contains(s.Tests, name):
-		return fmt.Errorf("%s is a finding of %s, and package %s has no such test; if it was renamed, change \"test\" in the file", path, name, s.Package)
+	if file.Package != s.Package {
+		return 0, fmt.Errorf("%s is a finding of package %s, not of %s; run: foxgo replay %[1]s", file.Path, file.Package, s.Package)
 	}
-	s.context.Adopt(&record)
-	s.replay, s.Tests = &record, []string{name}
-	return nil
-}
-
-// replayRecord repeats the file's failure. A replay never passes: if the
-// failure does not happen, foxgo could not do what was asked.
-func (t *test) replayRecord() {
-	t.result.Executions = 1
-	var why string
-	if t.replay.Payload != nil {
-		why = t.replayOwn()
-	} else {
-		why = t.replayOrdinary()
-	}
-	if why != "" {
-		t.result.Failed, t.status.Error = true, why
-		if !strings.Contains(t.shown, why) {
-			t.report = "foxgo: " + why
+	for _, test := range append([]string{name}, file.Tests...) {
+		if !slices.Contains(s.All, test) {
+			return 0, fmt.Errorf("%s is a finding of %s, and package %s has no such test; if it was renamed, change \"test\" in the file", file.Path, test, s.Package)
 		}
 	}
+	s.context.Adopt(&file.Record)
+	s.context.Known, s.context.Accept, s.Measures, s.status.Total = "", false, false, 1
+
+	t := s.newTest(&round{Round: worker.Round{Run: file.Run, Skip: file.Skip}}, name, 0)
+	t.result.Executions, t.result.Failed = 1, true
+	setting := search.Setting{Tests: s.existing(file.Tests, name), Prelude: file.Prelude, Saved: file}
+	var why string
+	t.working = time.Now()
+	if file.Payload != nil {
+		why, err = t.replayOwn(setting)
+	} else {
+		why, err = t.replayOrdinary(setting)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%s: %v", file.Path, err)
+	}
+	t.spent, s.status.Error = time.Since(t.working), why
+	if !strings.Contains(t.shown, why) {
+		t.report = "foxgo: " + why
+	}
+	t.print()
+	_, _ = io.WriteString(s.out, s.Format.framed("FAIL\n"))
+	return 1, nil
 }
 
 // once does a job in a fresh worker or, for a debugger, in this process.
-func (t *test) once(job *worker.Job) (*worker.Reply, string) {
+func (t *test) once(setting search.Setting, job *worker.Job) (*worker.Reply, string, error) {
 	if t.context.Debug {
 		var log strings.Builder
 		reply := worker.DoHere(t.Host.Host, job, &log)
-		return reply, strings.ReplaceAll(log.String(), worker.ShowMark, "")
+		return reply, worker.Shown(log.String()), nil
 	}
-	reply, death, output := t.do(job, 0, nil)
+	reply, death, output, err := t.doIn(setting, job, 0, nil)
 	if death != nil {
 		output += death.Status + "\n"
 	}
-	return reply, output
+	return reply, output, err
 }
 
 // replayOwn runs a test that conducts its own search, and so reads the file itself.
-func (t *test) replayOwn() (why string) {
-	job := t.job()
-	job.Show, job.Range = true, new(t.span(1, 2))
-	reply, output := t.once(job)
+func (t *test) replayOwn(setting search.Setting) (why string, err error) {
+	job := t.ownJob(setting)
+	job.Show = true
+	reply, output, err := t.once(setting, job)
 	t.shown = output
-	if reply == nil {
-		t.result.Failed = true
-		return ""
-	}
-	if reply.Own != nil {
-		t.acceptOwn(reply)
-	}
 	switch {
+	case reply == nil:
+		return "", err
 	case reply.Own == nil || !reply.Own.Replayed:
-		return t.context.Replay + ": the test no longer makes the search " + t.replay.Test + ", which found this"
+		return t.context.Replay + ": the test no longer makes the search " + setting.Saved.Test + ", which found this", nil
 	case reply.Own.Error == "" && len(reply.Own.Findings) == 0:
-		return t.context.Replay + ": the recorded program no longer fits the test"
+		return t.context.Replay + ": the recorded program no longer fits the test", nil
 	}
-	return reply.Own.Error
+	return reply.Own.Error, t.acceptOwn(reply.Own, reply.Trial.Failure)
 }
 
-func (t *test) replayOrdinary() (why string) {
-	recorded := &t.replay.Failure
-	s := &suspect{prelude: t.replay.Prelude}
-	for i := 0; i < repeats && !t.context.Debug; i++ {
-		f := t.attempt(s.prelude, search.Attempt{Schedule: recorded.Schedule, Like: recorded})
-		if f == nil {
-			continue
-		}
-		if f.Execution, s.notes = recorded.Execution, nil; !search.Same(f, recorded) {
-			s.notes = []string{"The file records another failure: " + brief(recorded) + "."}
-		}
-		if t.publish(s, f) {
-			return ""
+func (t *test) replayOrdinary(setting search.Setting) (why string, err error) {
+	recorded := &setting.Saved.Failure
+	if !t.context.Debug {
+		t.newJudge(setting.Tests)
+		if repeated, err := t.judge.Replay(setting, *recorded); repeated || err != nil {
+			return "", err
 		}
 	}
 
-	job := t.publication(s, recorded)
+	job := t.publication(search.Finding{Failure: *recorded, Setting: setting})
 	if !t.context.Debug {
-		job.Publish, job.Attempt = nil, &search.Attempt{Schedule: recorded.Schedule, Like: recorded}
+		job.Publish, job.Attempt.Patience = nil, sched.Normal
 	}
-	reply, output := t.once(job)
-	if t.shown = output; reply == nil {
-		return t.context.Replay + ": the test now crashes"
+	reply, output, err := t.once(setting, job)
+	t.shown = partOf(t.name, output)
+	switch {
+	case reply == nil:
+		return t.context.Replay + ": the test now crashes", err
+	case reply.Report != "":
+		t.accept(reply, output)
+		return "", nil
 	}
-	if reply.Report != "" {
-		t.acceptFinding(reply, output)
-		return ""
-	}
-	return library.NotRepeated(t.context.Replay, reply.Divergence).Error()
+	return library.NotRepeated(t.context.Replay, reply.Divergence).Error(), nil
 }

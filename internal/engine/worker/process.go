@@ -1,26 +1,30 @@
 package worker
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
-	"io"
+	"math"
 	"os"
 	"os/exec"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/foxgo/foxgo/internal/engine/library"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
 // A Pool starts workers, and sees to it that none outlives it.
 type Pool struct {
+	StartLimit time.Duration // for a worker to get through init and TestMain; 0 for none
 	temp       string
-	startLimit time.Duration // for a worker to get through init and TestMain
-	closing    sync.WaitGroup
+	// Workers all hand out the same ports, so that addresses repeat. But each needs
+	// its own once a test has shown one to the kernel, as the first may be about to.
+	started, ownPorts atomic.Bool
+	closing           sync.WaitGroup
 }
 
 // NewPool returns a Pool, which must be closed.
@@ -29,8 +33,14 @@ func NewPool() (*Pool, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot make a temporary directory: %w; set TMPDIR to a writable one", err)
 	}
-	return &Pool{temp: temp, startLimit: 20*time.Second + 10*time.Duration(sched.RealTime()-self.began)}, nil
+	return &Pool{temp: temp}, nil
 }
+
+// Temp returns a directory that lasts as long as the pool.
+func (pool *Pool) Temp() string { return pool.temp }
+
+// Wait waits for the workers that were closed to end.
+func (pool *Pool) Wait() { pool.closing.Wait() }
 
 // Close waits for the workers that were closed to end.
 func (pool *Pool) Close() {
@@ -41,7 +51,9 @@ func (pool *Pool) Close() {
 // Options say how to start a worker.
 type Options struct {
 	Epoch   time.Time // of its virtual clock; zero for a worker without a scheduler
-	Capture bool      // keep its output
+	Rules   uint8     // under which it starts; 0 for the current ones
+	Args    []string
+	Capture bool // keep its output
 }
 
 // A Process is a worker, as the coordinator sees it.
@@ -52,8 +64,7 @@ type Process struct {
 	jobs    *os.File
 	replies *os.File
 	decoder *json.Decoder
-	output  *os.File // nil unless captured
-	read    int64    // of output
+	output  *output
 	exited  chan struct{}
 	Used    bool // it has been given a job
 }
@@ -78,18 +89,19 @@ func (pool *Pool) Start(o Options) (_ *Process, err error) {
 	}
 	defer closeAll(replies)
 
-	p.cmd = &exec.Cmd{Path: self.executable, Args: self.args, Dir: self.dir}
-	if o.Capture {
-		if p.output, err = pool.outputFile(); err != nil {
-			return nil, err
-		}
-		p.cmd.Stdout, p.cmd.Stderr = p.output, p.output
+	p.cmd = &exec.Cmd{Path: self.executable, Args: append(self.args[:1:1], o.Args...), Dir: self.dir}
+	if p.output, err = newOutput(o.Capture); err != nil {
+		return nil, err
 	}
+	p.cmd.Stdout, p.cmd.Stderr = p.output.w, p.output.w
 	// An execution that is cut short leaves its t.TempDir behind, so those go where Close finds them.
 	p.cmd.Env = append(slices.Clip(self.env), envPipes+"="+passPipes(p.cmd, jobs, replies), "GOTMPDIR="+pool.temp,
 		"GORACE="+lookup(self.env, "GORACE")+" atexit_sleep_ms=0 halt_on_error=0")
+	if pool.started.Swap(true) && !pool.ownPorts.Load() {
+		p.cmd.Env = append(p.cmd.Env, envPorts+"=shared")
+	}
 	if !o.Epoch.IsZero() {
-		p.cmd.Env = append(p.cmd.Env, envEpoch+"="+strconv.FormatInt(o.Epoch.Unix(), 10))
+		p.cmd.Env = append(p.cmd.Env, fmt.Sprintf("%s=%d/%d", envEpoch, o.Epoch.Unix(), cmp.Or(o.Rules, sched.CurrentRules)))
 	}
 	if err := p.cmd.Start(); err != nil {
 		return nil, err
@@ -102,15 +114,6 @@ func (pool *Pool) Start(o Options) (_ *Process, err error) {
 	return p, nil
 }
 
-func (pool *Pool) outputFile() (*os.File, error) {
-	f, err := os.CreateTemp(pool.temp, "output")
-	if err != nil {
-		return nil, err
-	}
-	defer closeAll(f)
-	return os.OpenFile(f.Name(), os.O_RDWR|os.O_APPEND, 0)
-}
-
 func closeAll(files ...*os.File) {
 	for _, f := range files {
 		if f != nil {
@@ -120,15 +123,16 @@ func closeAll(files ...*os.File) {
 }
 
 func (p *Process) closeFiles() {
-	closeAll(p.jobs, p.replies, p.output)
+	closeAll(p.jobs, p.replies)
 	if p.output != nil {
-		_ = os.Remove(p.output.Name())
+		p.output.close()
 	}
 }
 
 // A Death is the error of a job during which the worker ended.
 type Death struct {
 	Status  string // such as "exit status 2"
+	Code    int    // the exit status; -1 for a signal
 	Started bool   // it had begun the job
 	Late    bool   // it was killed for taking too long
 }
@@ -138,18 +142,22 @@ type Death struct {
 func (p *Process) Do(job *Job, limit time.Duration, progress func(*Progress)) (*Reply, *Death) {
 	p.Used = true
 	var late atomic.Bool
-	alarm := time.AfterFunc(p.pool.startLimit, func() {
+	alarm := time.AfterFunc(cmp.Or(p.pool.StartLimit, math.MaxInt64), func() {
 		late.Store(true)
-		p.kill()
+		p.Kill()
 	})
 	defer alarm.Stop()
 	p.send(job)
 	for started := false; ; started = true {
 		var m message
-		switch err := p.decoder.Decode(&m); {
+		err := p.decoder.Decode(&m)
+		if m.OwnPorts {
+			p.pool.ownPorts.Store(true)
+		}
+		switch {
 		case err != nil:
-			p.await(time.Second)
-			return nil, &Death{p.cmd.ProcessState.String(), started, late.Load()}
+			p.await(10 * time.Second) // the race detector and profiles take time at the end
+			return nil, &Death{p.cmd.ProcessState.String(), p.cmd.ProcessState.ExitCode(), started, late.Load()}
 		case m.Reply != nil:
 			return m.Reply, nil
 		case !started && limit > 0:
@@ -178,11 +186,15 @@ func (p *Process) Interrupt() {
 	})
 }
 
-func (p *Process) kill() { _ = p.cmd.Process.Kill() }
+// Answer answers the worker's Request. It may be called during Do.
+func (p *Process) Answer(a library.Answer) { p.send(&Job{Answer: &a}) }
+
+// Kill ends the worker at once.
+func (p *Process) Kill() { _ = p.cmd.Process.Kill() }
 
 // await waits for the worker to end, and kills it after so long.
 func (p *Process) await(grace time.Duration) {
-	timer := time.AfterFunc(grace, p.kill)
+	timer := time.AfterFunc(grace, p.Kill)
 	defer timer.Stop()
 	<-p.exited
 }
@@ -196,17 +208,13 @@ func (p *Process) Close() {
 	})
 }
 
-// Output returns what the worker has written since the last call, from the
-// start of the execution that was shown, if one was.
-func (p *Process) Output() string {
-	if p.output == nil {
-		return ""
+// Output returns what the worker has written since the last call, if that is captured.
+func (p *Process) Output() string { return p.output.take() }
+
+// Shown returns the part of a worker's output from the start of the execution that was shown, if one was.
+func Shown(output string) string {
+	if i := strings.LastIndex(output, ShowMark); i >= 0 {
+		return output[i+len(ShowMark):]
 	}
-	data, _ := io.ReadAll(io.NewSectionReader(p.output, p.read, 1<<40))
-	p.read += int64(len(data))
-	text := string(data)
-	if i := strings.LastIndex(text, ShowMark); i >= 0 {
-		return text[i+len(ShowMark):]
-	}
-	return text
+	return output
 }

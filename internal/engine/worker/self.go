@@ -18,13 +18,11 @@ var self struct {
 	dir        string
 	pipes      string
 	nested     bool
-	began      int64 // in real time
 }
 
 var engine library.Engine
 
 func init() {
-	self.began = sched.RealTime()
 	self.executable, _ = os.Executable()
 	self.dir, _ = os.Getwd()
 	self.args, self.pipes = slices.Clone(os.Args), os.Getenv(envPipes)

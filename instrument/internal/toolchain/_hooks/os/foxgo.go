@@ -1,9 +1,18 @@
 package os
 
-import _ "unsafe" // for go:linkname
+import (
+	"internal/strconv"
+	_ "unsafe" // for go:linkname
+)
 
 //go:linkname runtime_foxStarted
 func runtime_foxStarted()
+
+//go:linkname runtime_foxExit
+func runtime_foxExit(status string)
+
+// foxExit is called before the process exits. It ends the execution instead, if there is one.
+func foxExit(code int) { runtime_foxExit(strconv.Itoa(code)) }
 
 // foxStarting is called before a process is started. A test that starts its
 // own binary as a helper wants it to run plainly, even if it gives it an

@@ -21,12 +21,15 @@ func foxWantSteps(on bool) { foxAllSteps = on }
 // random numbers, and in the driver's race context, so that to the race
 // detector the scheduler is one goroutine that never meets the user's.
 var foxPolicy struct {
-	yield    func(task unsafe.Pointer, op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) *g
-	exit     func(task unsafe.Pointer) *g
-	panicked func(task unsafe.Pointer, value any) bool
-	touch    func(task unsafe.Pointer, c *hchan)
-	choose   func(task unsafe.Pointer, n, drawn int) int
+	yield  func(task unsafe.Pointer, op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) *g
+	exit   func(task unsafe.Pointer) *g
+	ended  func(task unsafe.Pointer, panicValue any, crash string) bool
+	touch  func(task unsafe.Pointer, c *hchan)
+	choose func(task unsafe.Pointer, n, drawn int) int
 }
+
+// foxMaxFixedSite is the greatest of the sites that the rewriter has not made.
+const foxMaxFixedSite = 3
 
 // foxAnnounce is the one yield that all others call, when foxOn is set. The
 // operand is not retained if it is on the stack, so callers hide it from
@@ -39,16 +42,22 @@ func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *a
 		foxProgress++
 		return
 	}
+	if op != foxOpStep && site > foxMaxFixedSite && foxPasses(op, site) {
+		return
+	}
 	if gp.stack.lo <= uintptr(addr) && uintptr(addr) < gp.stack.hi {
 		addr = nil
 	}
 	if foxEnter() == nil {
+		// Where no switch can be made, the yield counts as it would if passed.
+		if op != foxOpStep && gp.fox.state == foxRunning && foxRules > 1 {
+			gp.fox.count(op, site)
+		}
 		return
 	}
 	if op != foxOpStep {
-		gp.fox.site = site
+		gp.fox.site, gp.fox.op = site, op
 		gp.fox.steps++
-		gp.fox.draws, gp.fox.choices, gp.fox.reads = 0, 0, 0
 	}
 	foxLeave(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
 }

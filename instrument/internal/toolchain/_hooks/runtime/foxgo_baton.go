@@ -35,12 +35,27 @@ type foxG struct {
 	object *_type  // of the map or channel that it last announced
 	race   uintptr // its own race context, while aside
 
-	seed    uint64
-	site    uint32 // of its last yield
-	steps   uint32 // yields since the seed was set
-	draws   uint32 // random numbers since the last yield
-	choices uint32 // of a select's case or a timer, since the last yield
-	reads   uint32 // readings of the clock since the last yield
+	seed  uint64
+	site  uint32 // of the last yield that it announced
+	op    uint8  // of its last yield, until the operation is made
+	steps uint32 // yields since the seed was set
+	since foxSinceStep
+}
+
+// foxSinceStep is what a goroutine has done since its last step.
+type foxSinceStep struct {
+	step    uint32     // plus 1; otherwise the rest is out of date
+	draws   uint32     // random numbers
+	choices uint32     // of a select's case or a timer
+	reads   uint32     // readings of the clock
+	visits  [16]uint32 // to the sites of library yields, by their remainder
+}
+
+func (f *foxG) sinceStep() *foxSinceStep {
+	if f.since.step != f.steps+1 {
+		f.since = foxSinceStep{step: f.steps + 1}
+	}
+	return &f.since
 }
 
 var (
@@ -104,6 +119,7 @@ func foxHold(gp *g) bool {
 	}
 	if actor := foxActor(); actor.fox.state == foxRunning {
 		foxNews.push(gp)
+		foxRevoke()
 	} else {
 		foxPost(gp, actor)
 	}
@@ -125,7 +141,7 @@ func foxNextNews() (gp *g, task, parent unsafe.Pointer) {
 //go:linkname foxBind
 func foxBind(gp *g, task unsafe.Pointer, seed uint64) {
 	gp.fox.task, gp.fox.parent = task, nil
-	gp.fox.seed, gp.fox.steps, gp.fox.draws, gp.fox.choices = seed, 0, 0, 0
+	gp.fox.seed, gp.fox.steps, gp.fox.since.step = seed, 0, 0
 }
 
 // foxObjectType returns the type of the map or channel that gp has announced. It
@@ -317,21 +333,6 @@ func foxThreadExit() {
 	if next := g0.fox.next.ptr(); next != nil && g0.fox.state == foxRunning {
 		foxHandTo(next)
 		runqput(g0.m.p.ptr(), next, false)
-	}
-}
-
-// foxPanic ends the execution, if there is one, instead of the process.
-func foxPanic(p *_panic) {
-	// Of a value that was recovered and raised again, only the first has been turned into text.
-	for p.link != nil && p.link.repanicked {
-		p = p.link
-	}
-	if gp := foxEnter(); gp != nil {
-		if foxPolicy.panicked(gp.fox.task, p.arg) {
-			runningPanicDefers.Add(-1)
-			foxLeave(foxDriver.ptr())
-		}
-		foxLeave(nil)
 	}
 }
 

@@ -42,13 +42,13 @@ func foxStart(
 	drive func(wait string),
 	yield func(unsafe.Pointer, uint8, uint32, string, unsafe.Pointer, *abi.Type) *g,
 	exit func(unsafe.Pointer) *g,
-	panicked func(unsafe.Pointer, any) bool,
+	ended func(unsafe.Pointer, any, string) bool,
 	touch func(unsafe.Pointer, *hchan),
 	choose func(unsafe.Pointer, int, int) int,
 ) {
 	foxSetUpMachine()
 	p := &foxPolicy
-	p.yield, p.exit, p.panicked, p.touch, p.choose = yield, exit, panicked, touch, choose
+	p.yield, p.exit, p.ended, p.touch, p.choose = yield, exit, ended, touch, choose
 	foxDrive = drive
 	foxClock.now, foxClock.soonest = nanotime(), maxWhen
 
@@ -64,7 +64,7 @@ func foxStart(
 	(*guintptr)(task).set(gp)
 	foxEpoch = 1
 	gp.fox = foxG{state: foxRunning, task: task, epoch: foxEpoch}
-	foxOn = true
+	foxOn, sync_foxOn = true, true
 }
 
 var foxDrive func(wait string)

@@ -15,6 +15,8 @@ type foxTimer struct {
 	delay   int64          // that it was last set to
 	task    unsafe.Pointer // that last set it; nil for a deadline of I/O
 	site    uint32         // of that task's last yield
+	inTest  bool           // a test's own code last set it
+	sleep   bool           // it ends a Sleep
 }
 
 var foxClock struct {
@@ -42,8 +44,10 @@ func foxReadClock() int64 {
 	gp := foxActor()
 	if f := &gp.fox; f.state == foxRunning && gp != gp.m.g0 {
 		foxClock.now++
-		if f.reads++; f.reads > 10000 {
-			foxClock.now += int64(f.reads)
+		since := f.sinceStep()
+		since.reads++
+		if since.reads > 10000 {
+			foxClock.now += int64(since.reads)
 		}
 	}
 	return foxClock.now
@@ -86,6 +90,10 @@ func foxArm(t *timer, when int64) int64 {
 		when = max(1, when+foxTimerNow(t)-foxNanotime())
 	}
 	if t.fox.virtual {
+		if actor == getg() && actor.fox.state == foxRunning {
+			t.fox.inTest = foxCaller().inTest
+			foxRevoke()
+		}
 		lock(&foxClock.lock)
 		foxClock.order++
 		t.fox.order, t.fox.delay = foxClock.order, max(0, when-foxClock.now)
@@ -105,6 +113,7 @@ func foxSleep(ns int64) {
 	if gp.fox.sleep == nil {
 		gp.fox.sleep = new(timer)
 		gp.fox.sleep.init(nil, nil)
+		gp.fox.sleep.fox.sleep = true
 	}
 	when := foxClock.now + ns
 	if when < 0 {
@@ -114,17 +123,25 @@ func foxSleep(ns int64) {
 	gopark(nil, nil, waitReasonSleep, traceBlockSleep, 2)
 }
 
-// foxFire fires the first timer that is due, and returns the task that set it,
-// where, and for how long.
+// foxFired describes a timer that has fired. Package sched declares the same fields.
+type foxFired struct {
+	fired bool
+	task  unsafe.Pointer // that set it
+	site  uint32         // where
+	delay int64          // for how long
+}
+
+// foxFire fires the first timer that is due, if there is one.
 //
 //go:linkname foxFire
-func foxFire() (fired bool, task unsafe.Pointer, site uint32, delay int64) {
-	t := foxFirst(foxClock.now, false)
+func foxFire() foxFired { return foxFireTimer(foxFirst(foxClock.now, false)) }
+
+func foxFireTimer(t *timer) foxFired {
 	if t == nil {
-		return false, nil, 0, 0
+		return foxFired{}
 	}
-	task, site, delay = t.fox.task, t.fox.site, t.fox.delay
-	foxOnBehalf(task, t.fox.epoch, func() {
+	fired := foxFired{true, t.fox.task, t.fox.site, t.fox.delay}
+	foxOnBehalf(fired.task, t.fox.epoch, func() {
 		// A race context of its own keeps a timer from ordering unrelated goroutines.
 		ts := &getg().m.p.ptr().timers
 		shared := ts.raceCtx
@@ -140,7 +157,7 @@ func foxFire() (fired bool, task unsafe.Pointer, site uint32, delay int64) {
 		}
 		ts.raceCtx = shared
 	})
-	return true, task, site, delay
+	return fired
 }
 
 // foxOnBehalf runs timers on the system stack for the holder of the baton.
@@ -193,6 +210,47 @@ func foxRestart(now int64, forget uint32) {
 	}
 	foxSweep()
 	unlock(&c.lock)
+}
+
+// foxSetAside takes the timers out of the heap whose task is not wanted, and returns them.
+//
+//go:linkname foxSetAside
+func foxSetAside(wanted func(task unsafe.Pointer) bool) (aside []*timer) {
+	for _, t := range foxClock.heap {
+		if t.when != 0 && t.fox.task != nil && !wanted(t.fox.task) {
+			aside = append(aside, t)
+		}
+	}
+	if aside == nil {
+		return nil
+	}
+	lock(&foxClock.lock)
+	for _, t := range aside {
+		t.fox.slot = 0
+	}
+	foxSweep()
+	unlock(&foxClock.lock)
+	return aside
+}
+
+//go:linkname foxPutBack
+func foxPutBack(aside []*timer) {
+	for _, t := range aside {
+		foxList(t)
+	}
+}
+
+// foxTimersSet counts the times that a timer was set.
+//
+//go:linkname foxTimersSet
+func foxTimersSet() uint64 { return foxClock.order }
+
+// foxMutexClock is the clock by which a Mutex finds that a waiter is starving.
+func foxMutexClock() int64 {
+	if foxRules < 2 {
+		return 1
+	}
+	return foxClock.now
 }
 
 //go:linkname foxAdvance

@@ -11,7 +11,7 @@ import (
 // the first rules were made with the kernel's.
 //
 //go:linkname foxNetworkOn
-func foxNetworkOn() bool { return foxOn }
+func foxNetworkOn() bool { return foxOn && foxRules > 1 }
 
 //go:linkname foxNetEpoch
 func foxNetEpoch() uint32 { return foxEpoch }

@@ -6,7 +6,7 @@ package runtime
 import (
 	"internal/runtime/atomic"
 	"internal/runtime/sys"
-	"unsafe"
+	_ "unsafe" // for go:linkname
 )
 
 var foxWorld struct {
@@ -19,6 +19,7 @@ var foxWorld struct {
 	away    atomic.Int32 // goroutines in that state
 	freeIO  bool         // a free goroutine has waited for I/O
 	signals bool         // the process receives signals
+	inC     bool         // it has called C, which may call back at any time
 	open    bool         // it has started another, or connected to one
 	ports   []string     // that it listens on
 }
@@ -128,10 +129,11 @@ func foxAwait(ns int64) (woken bool, outsider uintptr) {
 	return woken, outsider
 }
 
-// foxOutside describes what may yet wake a goroutine from outside.
+// foxOutside describes what may yet wake a goroutine from outside. Signals and
+// calls from C are unbidden.
 //
 //go:linkname foxOutside
-func foxOutside() (posted, away, open, signals, finalizing bool) {
+func foxOutside() (posted, away, open, unbidden, finalizing bool) {
 	w := &foxWorld
 	// In this order, a wake-up under way is seen as one or the other.
 	mp := acquirem()
@@ -139,7 +141,7 @@ func foxOutside() (posted, away, open, signals, finalizing bool) {
 	releasem(mp)
 	finalizing = queued > executed || finqueued != finexecuted
 	away = w.away.Load() > 0
-	return w.inbox.head != 0, away, w.open, w.signals, finalizing
+	return w.inbox.head != 0, away, w.open, w.signals || w.inC, finalizing
 }
 
 // The watchdog takes the baton from a goroutine that has kept it for so many
@@ -157,9 +159,12 @@ func foxWatch() {
 	var progress uint64
 	for ticks, inSyscall := 0, 0; ; {
 		notetsleepg(&never, foxWatchTick)
+		if foxPass.deadline != 0 && nanotime() > foxPass.deadline {
+			foxGiveUp()
+		}
 		gp := foxHolder.ptr()
-		if progress != foxProgress || gp.fox.state != foxRunning {
-			progress, ticks, inSyscall = foxProgress, 0, 0
+		if progress != foxSignOfLife() || gp.fox.state != foxRunning {
+			progress, ticks, inSyscall = foxSignOfLife(), 0, 0
 			continue
 		}
 		ticks++
@@ -174,10 +179,15 @@ func foxWatch() {
 	}
 }
 
+// foxSignOfLife changes with every yield, announced or passed.
+func foxSignOfLife() uint64 { return foxProgress + uint64(foxPass.granted-foxPass.left)<<40 }
+
 func foxSteal(gp *g, progress uint64, wait string) {
 	stolen := false
 	foxSuspend(gp, func() {
-		if stolen = gp.fox.state == foxRunning && progress == foxProgress; stolen {
+		stolen = gp.fox.state == foxRunning && progress == foxSignOfLife()
+		if stolen {
+			foxRevoke()
 			gp.fox.state, foxWait = foxAway, wait
 			foxWorld.away.Add(1)
 		}
@@ -223,10 +233,8 @@ func foxOrigin(gp *g) (statement, function uintptr) { return gp.gopc, gp.startpc
 //go:nosplit
 func foxDepth() uintptr { return getg().stack.hi - sys.GetCallerSP() }
 
-// foxPeek copies memory without the race detector's knowledge.
-//
-//go:linkname foxPeek
-func foxPeek(dst, src unsafe.Pointer, n uintptr) { memmove(dst, src, n) }
+//go:linkname foxCollect
+func foxCollect() { GC() }
 
 //go:linkname os_foxStarted os.runtime_foxStarted
 func os_foxStarted() { foxWorld.open = true }

@@ -28,16 +28,18 @@ func foxNextKey() uint64 {
 // without yields then shifts the numbers that follow.
 func foxDraw(gp *g) uint64 {
 	f := &gp.fox
-	f.draws++
-	return foxMix(f.seed + (uint64(f.steps)<<32|uint64(f.draws))*0x9e3779b97f4a7c15)
+	since := f.sinceStep()
+	since.draws++
+	return foxMix(f.seed + (uint64(f.steps)<<32|uint64(since.draws))*0x9e3779b97f4a7c15)
 }
 
 // foxDrawChoice is foxDraw with a count of its own, for goroutines that have no
 // yields at all: their choices must not depend on how many maps they have made.
 func foxDrawChoice(gp *g) uint64 {
 	f := &gp.fox
-	f.choices++
-	return foxMix(^f.seed + (uint64(f.steps)<<32|uint64(f.choices))*0x9e3779b97f4a7c15)
+	since := f.sinceStep()
+	since.choices++
+	return foxMix(^f.seed + (uint64(f.steps)<<32|uint64(since.choices))*0x9e3779b97f4a7c15)
 }
 
 // foxTieBreak orders the timers of a synctest bubble that are due together.
@@ -47,6 +49,24 @@ func foxTieBreak() uint32 {
 	}
 	return cheaprand()
 }
+
+// These take the names by which other packages reach the runtime's cheap
+// random numbers. The runtime's own use of those goes on as it was.
+
+//go:linkname foxCheaprand runtime.cheaprand
+func foxCheaprand() uint32 {
+	if gp := getg(); gp.fox.controlled() && foxRules > 1 {
+		foxDrew = true
+		return uint32(foxDraw(gp))
+	}
+	return cheaprand()
+}
+
+//go:linkname foxCheaprand64 runtime.cheaprand64
+func foxCheaprand64() int64 { return int64(foxCheaprand())<<31 ^ int64(foxCheaprand()) }
+
+//go:linkname foxCheaprandn runtime.cheaprandn
+func foxCheaprandn(n uint32) uint32 { return uint32(uint64(foxCheaprand()) * uint64(n) >> 32) }
 
 // foxTookChance reports whether math/rand or the order of a map was used since
 // the last call.
@@ -64,4 +84,19 @@ func sync_foxEpoch() uint32 {
 		return 0
 	}
 	return foxEpoch
+}
+
+// foxEmptyPools is set by package sync.
+var foxEmptyPools func()
+
+//go:linkname sync_foxOnCollect sync.runtime_foxOnCollect
+func sync_foxOnCollect(f func()) { foxEmptyPools = f }
+
+// foxCollecting is called first by GC. The collections that the runtime begins
+// by itself leave the pools alone: they come at no fixed point of a schedule.
+func foxCollecting() {
+	foxAnnounce(foxOpCollect, 0, "runtime.GC()", nil, nil)
+	if foxEmptyPools != nil && foxRules > 1 {
+		foxEmptyPools()
+	}
 }

@@ -105,6 +105,7 @@ func foxAwaited(t *timer) bool {
 type foxSearch struct {
 	limit         int64
 	awaited, last bool
+	sleeps        bool // only those for which foxTestSleeps holds count
 	found         *timer
 }
 
@@ -124,7 +125,7 @@ func (s *foxSearch) below(slot int) {
 	if t.fox.key > s.limit {
 		return
 	}
-	if t.when != 0 && t.when <= s.limit && (!s.awaited || foxAwaited(t)) {
+	if t.when != 0 && t.when <= s.limit && (!s.awaited || foxAwaited(t)) && (!s.sleeps || foxTestSleeps(t)) {
 		if !s.last {
 			s.found, s.limit = t, t.when-1
 		} else if s.found == nil || t.when > s.found.when {
@@ -154,7 +155,7 @@ func foxNextTimer(within int64, awaited bool) int64 {
 }
 
 // foxLastTimer is foxNextTimer for the last that is awaited. age is how long
-// ago it was set, or 0 for a ticker.
+// ago it was set, or last fired.
 //
 //go:linkname foxLastTimer
 func foxLastTimer(within int64) (last, age int64) {
@@ -163,8 +164,5 @@ func foxLastTimer(within int64) (last, age int64) {
 	if t == nil {
 		return -1, 0
 	}
-	if t.period == 0 {
-		age = t.fox.delay - (t.when - now)
-	}
-	return max(0, t.when-now), age
+	return max(0, t.when-now), max(t.fox.delay, t.period) - (t.when - now)
 }

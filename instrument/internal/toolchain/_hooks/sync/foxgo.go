@@ -10,8 +10,50 @@ func runtime_foxEpoch() uint32
 // empty in each execution, where the real content depends on the processor and
 // the collector.
 type foxPool struct {
-	epoch uint32
-	items []any
+	epoch  uint32
+	items  []any
+	old    int      // how many of them, from the bottom, have outlived a collection
+	next   *foxPool // in foxPools
+	listed bool
+}
+
+// foxPools are those that may hold something in the execution that foxPoolsEpoch numbers.
+var (
+	foxPools      *foxPool
+	foxPoolsEpoch uint32
+)
+
+func runtime_foxOnCollect(func())
+
+func init() { runtime_foxOnCollect(foxEmptyPools) }
+
+// foxEmptyPools drops what the collection before has found in a pool already, as the real ones do.
+func foxEmptyPools() {
+	runtime_procPin()
+	for at := &foxPools; *at != nil; {
+		f := *at
+		f.keep(f.old)
+		f.old = len(f.items)
+		if f.old == 0 {
+			*at, f.next, f.listed = f.next, nil, false
+		} else {
+			at = &f.next
+		}
+	}
+	runtime_procUnpin()
+}
+
+// keep drops the items before the given one. Copy and clear would show in the race detector.
+func (f *foxPool) keep(from int) {
+	n := len(f.items) - from
+	for i := range f.items {
+		if i < n {
+			f.items[i] = f.items[from+i]
+		} else {
+			f.items[i] = nil
+		}
+	}
+	f.items, f.old = f.items[:n], 0
 }
 
 // pin reports whether the caller is to use f. If so, it has to call runtime_procUnpin.
@@ -25,11 +67,14 @@ func (f *foxPool) pin() bool {
 		runtime_procUnpin()
 		return false
 	}
+	for foxPoolsEpoch != epoch && foxPools != nil {
+		first := foxPools
+		foxPools, first.next, first.listed = first.next, nil, false
+	}
+	foxPoolsEpoch = epoch
 	if f.epoch != epoch {
-		for i := range f.items {
-			f.items[i] = nil
-		}
-		f.epoch, f.items = epoch, f.items[:0]
+		f.keep(len(f.items))
+		f.epoch = epoch
 	}
 	return true
 }
@@ -40,6 +85,9 @@ func (p *Pool) foxPut(x any) bool {
 	}
 	if race.Enabled {
 		race.ReleaseMerge(poolRaceAddr(x))
+	}
+	if !p.fox.listed {
+		p.fox.next, p.fox.listed, foxPools = foxPools, true, &p.fox
 	}
 	old := p.fox.items
 	if len(old) == cap(old) { // append and copy would show in the race detector
@@ -60,7 +108,7 @@ func (p *Pool) foxGet() (x any, ok bool) {
 	}
 	if n := len(p.fox.items) - 1; n >= 0 {
 		x, p.fox.items[n] = p.fox.items[n], nil
-		p.fox.items = p.fox.items[:n]
+		p.fox.items, p.fox.old = p.fox.items[:n], min(p.fox.old, n)
 	}
 	runtime_procUnpin()
 	if x == nil && p.New != nil {

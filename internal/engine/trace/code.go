@@ -1,0 +1,54 @@
+package trace
+
+import (
+	"reflect"
+	"strings"
+	"unsafe"
+
+	"github.com/foxgo/foxgo/internal/engine/sched"
+)
+
+// A Code is whose code a goroutine is in.
+type Code uint8
+
+// The kinds of code.
+const (
+	NoUserCode Code = iota // only the standard library's, or foxgo's
+	TestCode
+	CodeUnderTest
+)
+
+// CodeOf returns whose is the innermost user's frame of a task that is neither running nor done.
+func CodeOf(t *sched.Task) Code {
+	var s symbols
+	switch stack := s.stackOf(t).frames; {
+	case len(stack) == 0:
+		return NoUserCode
+	case strings.HasSuffix(stack[0].File, "_test.go"):
+		return TestCode
+	}
+	return CodeUnderTest
+}
+
+// Here returns the innermost user's frame on the caller's stack.
+func Here() (file string, line int) {
+	var s symbols
+	if stack := s.here().frames; len(stack) > 0 {
+		return stack[0].File, stack[0].Line
+	}
+	return "", 0
+}
+
+// TypeOf returns the type that an Access describes.
+func TypeOf(descriptor unsafe.Pointer) reflect.Type { return typeOf(descriptor) }
+
+// StartedByTest reports whether the outermost user's frame of a task that is
+// neither running nor done is a test's.
+func StartedByTest(t *sched.Task) bool {
+	if t.State == sched.Done {
+		return false
+	}
+	var s symbols
+	stack := s.stackOf(t).frames
+	return len(stack) > 0 && strings.HasSuffix(stack[len(stack)-1].File, "_test.go")
+}
