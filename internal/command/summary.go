@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -10,7 +11,7 @@ import (
 )
 
 // summarise ends the output of a run, and writes the files that concern all of it.
-func (r *Request) summarise(s config.Settings, all []config.Status) error {
+func (r *Request) summarise(ctx context.Context, s config.Settings, all []config.Status) error {
 	w := r.Stdout
 	if r.goFlags().Bool("json") {
 		w = r.Stderr
@@ -27,8 +28,9 @@ func (r *Request) summarise(s config.Settings, all []config.Status) error {
 		}
 	}
 	known, knownErr := r.settleKnown(s, all)
-	_, err := io.WriteString(w, text+config.Summary(all)+known)
-	return errors.Join(knownErr, err)
+	index, indexErr := r.writeIndex(ctx, s, all)
+	_, err := io.WriteString(w, text+config.Summary(all)+known+index)
+	return errors.Join(knownErr, indexErr, err)
 }
 
 // nearby returns a path relative to the current directory, if it is below that.

@@ -111,7 +111,7 @@ func (r *Request) run(ctx context.Context, overlay *instrument.Overlay, s config
 
 	all, readErr := config.ReadStatuses(statusDir)
 	if len(all) > 0 || err == nil && r.runsTests() {
-		flushed = errors.Join(flushed, r.summarise(s, all))
+		flushed = errors.Join(flushed, r.summarise(ctx, s, all))
 	}
 	if err := errors.Join(context.Cause(ctx), flushed, readErr); err != nil {
 		return err

@@ -1,85 +1,17 @@
 package report
 
 import (
-	"context"
-	"encoding/json"
-	"html"
-	"net/url"
-	"os"
-	"os/exec"
 	"path/filepath"
-	"reflect"
-	"strings"
 	"testing"
-	"time"
 
+	"github.com/foxgo/foxgo/internal/browser"
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-// driver runs a test's script after the page's own, and leaves what it sees in the document.
-const driver = `<script>
-const seen = {};
-const all = selector => [...document.querySelectorAll(selector)];
-const texts = selector => all(selector).map(e => [...e.children].length > 1 ? [...e.children].map(c => c.textContent.trim()).join(" ") : e.textContent.trim()).join("|");
-const press = (...keys) => keys.forEach(key => document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true})));
-const box = selector => document.querySelector(selector).getBoundingClientRect();
-const inside = (a, b) => box(a).top >= box(b).top && box(a).bottom <= box(b).bottom && box(a).left >= box(b).left && box(a).left < box(b).right;
-const row = () => texts(".row.current .card");
-try { SCRIPT } catch (e) { errors.push(String(e)); }
-if (errors.length) seen.errors = errors;
-document.body.append(Object.assign(document.createElement("output"), {textContent: JSON.stringify(seen)}));
-</script>`
-
-// browse opens f's page in headless Chromium, runs script there, and compares what it puts in "seen".
+// browse runs script in f's page, and compares what it puts in "seen".
 func browse(t *testing.T, f *Finding, script string, want map[string]any) {
 	t.Helper()
-	var browser string
-	for _, name := range []string{"google-chrome", "chromium-browser", "chromium"} {
-		if path, err := exec.LookPath(name); err == nil {
-			browser = path
-		}
-	}
-	if browser == "" && os.Getenv("CI") != "" {
-		t.Fatal("CI is set, and Chromium is not on PATH")
-	} else if browser == "" {
-		t.Skip("Chromium is not on PATH")
-	}
-	dir := t.TempDir()
-	const watch = `<script>const errors = []; onerror = message => errors.push(message);</script>`
-	page := strings.Replace(string(f.HTML(shopDir())), "<style>", watch+"<style>", 1) + strings.Replace(driver, "SCRIPT", script, 1)
-	file := write(t, filepath.Join(dir, "page.html"), page)
-	args := []string{
-		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-		"--disable-component-update", "--disable-sync", "--user-data-dir=" + filepath.Join(dir, "profile"),
-		"--window-size=1280,800", "--dump-dom",
-	}
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox") // Chromium does not start as root otherwise
-	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer cancel()
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(file), "/")}
-	var stderr strings.Builder
-	cmd := exec.CommandContext(ctx, browser, append(args, address.String())...)
-	cmd.Stderr = &stderr
-	dom, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("%v\n%s", err, &stderr)
-	}
-	_, output, _ := strings.Cut(string(dom), "<output>")
-	output, _, _ = strings.Cut(output, "</output>")
-	var got map[string]any
-	if err := json.Unmarshal([]byte(html.UnescapeString(output)), &got); err != nil {
-		t.Fatalf("the driver left %q: %v", output, err)
-	}
-	for key := range want {
-		if !reflect.DeepEqual(got[key], want[key]) {
-			t.Errorf("%s: got %q, want %q", key, got[key], want[key])
-		}
-	}
-	if got["errors"] != nil {
-		t.Errorf("in the page: %v", got["errors"])
-	}
+	browser.Check(t, string(f.HTML(shopDir())), `const row = () => texts(".row.current .card");`+script, want)
 }
 
 func TestPageSteps(t *testing.T) {
