@@ -29,6 +29,11 @@ func TestSocketsInMemory(t *testing.T) {
 	}
 }
 
+func TestRandomOperationsOnSockets(t *testing.T) {
+	t.Parallel()
+	checkVerdicts(t, "network/twins", "--runs", "1")
+}
+
 func TestSocketsInTheSearch(t *testing.T) {
 	t.Parallel()
 	checkVerdicts(t, "network/search", "--runs", "200", "--workers", "3")

@@ -219,7 +219,6 @@ func (s *foxSocket) hangUp() {
 	switch {
 	case inKernel:
 		s.flush()
-		peer.flush()
 	case peer.closed:
 		s.discardDescriptors()
 	case s.abortive && !s.finished():
