@@ -16,6 +16,10 @@ type choice struct {
 	excluded []string // those that run without a preemption
 }
 
+func (c *choice) leaveAsLibrary() {
+	c.whole, c.own, c.library = false, nil, append(c.library, c.own...)
+}
+
 // choose decides which files get yields, and with which node's types. A file
 // goes to the plain package if it can, so that it reads the same in every binary.
 func (j *job) choose(g *graph) {

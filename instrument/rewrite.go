@@ -33,6 +33,9 @@ type facts struct {
 	// sync/atomic's functions renamed.
 	Renamed []string
 	Atomic  []atomicPart
+	// Unread says that it is a standard package in a newer language than foxgo
+	// knows, and so is left without yields.
+	Unread bool
 }
 
 // rewriteAll gives a cache entry to each node that the user has chosen, and to all
@@ -67,6 +70,11 @@ func (j *job) rewriteAll(ctx context.Context, g *graph) error {
 		})
 	}
 	wg.Wait()
+	for _, n := range nodes {
+		if n.facts.Unread {
+			j.warn("%s gets no yields: foxgo, which was built with %s, cannot read it; install foxgo again with %s", n.path(), runtime.Version(), j.env.GOVERSION)
+		}
+	}
 	return j.explain(ctx, nodes)
 }
 
@@ -98,6 +106,9 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	key := j.key(n)
 	var ok bool
 	if n.entry, ok = j.cache.Get(key); ok && json.Unmarshal(n.entry.Data, &n.facts) == nil {
+		if n.facts.Unread {
+			n.leaveAsLibrary()
+		}
 		return nil
 	}
 
@@ -108,7 +119,10 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	n.typesOnce.Do(func() { n.types = c.types })
 	n.facts.Yieldless = c.yieldless
 	n.facts.Cgo = c.cgo && !n.standard() || slices.ContainsFunc(n.imports, func(dep *node) bool { return dep.facts.Cgo })
-	if len(c.errors) > 0 {
+	if len(c.errors) > 0 && n.standard() && !j.overlaid(n) {
+		n.facts.Unread = true
+		n.leaveAsLibrary()
+	} else if len(c.errors) > 0 {
 		// Without C's declarations, errors are to be expected; the compiler knows better.
 		if !n.facts.Cgo || j.compile(ctx) != nil {
 			return typeError{c.errors[0]}

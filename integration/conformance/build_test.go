@@ -29,6 +29,7 @@ type module struct {
 	tools    string
 	language string
 
+	foxgo   string // the command
 	overlay string // the file
 	replace map[string]string
 	// The import configurations of the standard library with and without hooks.
@@ -77,10 +78,10 @@ func (m *module) instrument(t *testing.T, programs []program) {
 		}
 	}
 
-	foxgo := filepath.Join(t.TempDir(), "foxgo.exe")
-	_, err := output("", nil, "go", "build", "-o", foxgo, "github.com/foxgo/foxgo/cmd/foxgo")
+	m.foxgo = filepath.Join(t.TempDir(), "foxgo.exe")
+	_, err := output("", nil, "go", "build", "-o", m.foxgo, "github.com/foxgo/foxgo/cmd/foxgo")
 	check(t, err)
-	path, err := output(m.dir, nil, foxgo, "instrument", "./...")
+	path, err := output(m.dir, nil, m.foxgo, "instrument", "./...")
 	check(t, err)
 	data, err := os.ReadFile(path)
 	check(t, err)
@@ -101,6 +102,17 @@ func (m *module) instrument(t *testing.T, programs []program) {
 	std = slices.DeleteFunc(std, func(path string) bool { return path == "C" })
 	m.hooked = m.importcfg("hooked.cfg", append([]string{"-overlay", m.overlay}, std...))
 	m.plain = m.importcfg("plain.cfg", std)
+}
+
+// shown returns the readable form of a program of one file, as a program whose yields do nothing.
+func (m *module) shown(t *testing.T, p program) program {
+	src, err := output(m.dir, nil, m.foxgo, "instrument", "--show", "./"+p.dir())
+	check(t, err)
+	src = strings.NewReplacer(`"github.com/foxgo/foxgo/runtime"`, "", "runtime.Yield()", "yieldHere()").Replace(src)
+	p.name = "shown_" + p.name
+	check(t, os.Mkdir(filepath.Join(m.dir, p.dir()), 0o777))
+	check(t, os.WriteFile(filepath.Join(m.dir, p.dir(), p.files[0]), []byte(src+"\n\nfunc yieldHere() {}\n"), 0o666))
+	return p
 }
 
 // importcfg returns a function that builds packages once, and lists them in a file.

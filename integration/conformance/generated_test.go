@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// TestGenerated compares seeded functions with and without yields. The function
-// for a seed is always the same.
+// TestGenerated compares seeded functions with and without yields, and as
+// --show prints them. The function for a seed is always the same.
 func TestGenerated(t *testing.T) {
 	const perProgram = 150
 	count := 1
@@ -39,6 +39,8 @@ func TestGenerated(t *testing.T) {
 			plain, instrumented := filepath.Join(t.TempDir(), "plain.exe"), filepath.Join(t.TempDir(), "instrumented.exe")
 			check(t, m.build(p, false, plain))
 			check(t, m.build(p, true, instrumented))
+			shown := filepath.Join(t.TempDir(), "shown.exe")
+			check(t, m.build(m.shown(t, p), false, shown))
 			lines := func(exe, yields string) []string {
 				got := m.run(t, p, exe, "FOXGO_TEST_YIELDS="+yields)
 				lines := strings.Split(strings.TrimSpace(got.output), "\n")
@@ -48,8 +50,8 @@ func TestGenerated(t *testing.T) {
 				return lines
 			}
 			want := lines(plain, "off")
-			for _, yields := range []string{"off", "on"} {
-				for j, got := range lines(instrumented, yields) {
+			for yields, all := range map[string][]string{"off": lines(instrumented, "off"), "on": lines(instrumented, "on"), "shown": lines(shown, "off")} {
+				for j, got := range all {
 					if got != want[j] {
 						t.Errorf("with the yields %s:\n%s got %s\nwant %s", yields, function(uint64(i*perProgram+j)), got, want[j])
 					}

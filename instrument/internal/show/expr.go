@@ -111,6 +111,7 @@ func (f *function) expr(slot *dst.Expr) {
 		f.each(&e.X, &e.Index)
 	case *dst.SliceExpr:
 		f.each(&e.X, &e.Low, &e.High, &e.Max)
+		f.pass(slot, mark) // the compiler evaluates it in order, like a call
 	case *dst.TypeAssertExpr:
 		f.expr(&e.X)
 	case *dst.KeyValueExpr:

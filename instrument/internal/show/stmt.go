@@ -139,7 +139,12 @@ func (f *function) stmt(s dst.Stmt) {
 	case *dst.ForStmt:
 		f.forStmt(s)
 	case *dst.RangeStmt:
-		f.each(&s.Key, &s.Value, &s.X)
+		for _, target := range []dst.Expr{s.Key, s.Value} { // evaluated in each turn, without yields
+			if target != nil {
+				f.functionsIn(target)
+			}
+		}
+		f.expr(&s.X)
 		f.block(s.Body)
 	case *dst.DeclStmt:
 		f.declaration(s)
