@@ -19,7 +19,8 @@ var (
 	intOperations  = slices.Concat(anyOperations, []string{"Add", "And", "Or"})
 )
 
-// atomicHook returns the statement that announces an operation on what operand points to.
+// atomicHook returns the statement that announces an operation on what operand
+// points to. The text is spelt as a call, from which a report takes the operand's name.
 func atomicHook(operation, operand, text string) string {
 	hook := "foxWrite"
 	if operation == "Load" {
@@ -33,7 +34,7 @@ func atomicEdits() []fileEdits {
 		for _, typ := range types {
 			for _, operation := range operations {
 				method := typ + "." + operation
-				edits = append(edits, first(method, atomicHook(operation, receiver, "atomic."+method)))
+				edits = append(edits, first(method, atomicHook(operation, receiver, "atomic."+method+"()")))
 			}
 		}
 		return edits
@@ -45,7 +46,7 @@ func atomicEdits() []fileEdits {
 		"foxMapWrite": {"Store", "Clear", "LoadOrStore", "LoadAndDelete", "Delete", "Swap", "CompareAndSwap", "CompareAndDelete"},
 	} {
 		for _, name := range names {
-			mapEdits = append(mapEdits, first("Map."+name, fmt.Sprintf("if foxMapsOn { %s(m, %q) }", hook, "sync.Map."+name)))
+			mapEdits = append(mapEdits, first("Map."+name, fmt.Sprintf("if foxMapsOn { %s(m, %q) }", hook, "sync.Map."+name+"()")))
 		}
 	}
 	return []fileEdits{
@@ -68,7 +69,7 @@ func atomicTwins() []byte {
 	twins := func(suffix, typ string, operations []string) {
 		for _, operation := range operations {
 			name := operation + suffix
-			fill := strings.NewReplacer("T", typ, "NAME", name, "HOOK", atomicHook(operation, "addr", "atomic."+name))
+			fill := strings.NewReplacer("T", typ, "NAME", name, "HOOK", atomicHook(operation, "addr", "atomic."+name+"("+typ+")"))
 			out = fmt.Appendf(out, "\nfunc Fox%s%s\n", name, fill.Replace(rest[operation]))
 		}
 	}

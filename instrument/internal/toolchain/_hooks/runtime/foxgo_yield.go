@@ -60,14 +60,14 @@ func FoxStep(site uint32) {
 // that the call can be part of an expression.
 func FoxYield(op uint8, site uint32, text string) int {
 	if foxOn {
-		foxAnnounce(op, site, text, nil, nil)
+		foxBare(op, site, text)
 	}
 	return 0
 }
 
 // FoxTurn returns the operation for a turn of a loop that has a counter.
 func FoxTurn(advances bool) uint8 {
-	if advances {
+	if advances || foxRules == 1 { // then every such loop was counted
 		return foxOpCount
 	}
 	return foxOpLoop
@@ -176,19 +176,55 @@ func (m FoxEntries[K, V]) Update(k K, site uint32, text string) int {
 	return 0
 }
 
-// foxVariable, foxObject and foxElements take their operand as an interface,
-// which keeps the generic functions cheap to instantiate and to inline.
+// The generic functions are inlined as one test of foxOn and one call of the
+// following. Those take their operand as an interface, which keeps them cheap to
+// instantiate. Most yields pass, which takes no further call.
 
 //go:noinline
-func foxVariable(op uint8, pointer any, site uint32, text string) {
-	addr, typ := foxPointee(pointer)
-	foxAnnounce(op, site, text, addr, typ)
+//go:nosplit
+func foxBare(op uint8, site uint32, text string) {
+	if f := &getg().fox; f.mayPass(op, site) {
+		f.count(op, site)
+	} else {
+		foxAnnounce(op, site, text, nil, nil)
+	}
 }
 
 //go:noinline
+//go:nosplit
+func foxVariable(op uint8, pointer any, site uint32, text string) {
+	if f := &getg().fox; f.mayPass(op, site) {
+		f.count(op, site)
+	} else {
+		addr, typ := foxPointee(pointer)
+		foxOperand(op, site, text, addr, typ)
+	}
+}
+
+//go:noinline
+//go:nosplit
 func foxObject(op uint8, object any, site uint32, text string) {
-	getg().fox.object = foxTypeOf(object)
-	foxAnnounce(op, site, text, abi.NoEscape(efaceOf(&object).data), nil)
+	if f := &getg().fox; f.mayPass(op, site) {
+		f.count(op, site)
+	} else {
+		f.object = foxTypeOf(object)
+		foxOperand(op, site, text, abi.NoEscape(efaceOf(&object).data), nil)
+	}
+}
+
+// mayPass reports whether a yield need only be counted. With count, it would be
+// too large to inline.
+func (f *foxG) mayPass(op uint8, site uint32) bool {
+	p := &foxPass
+	return p.left > 0 && f.state == foxRunning && f.quiet == 0 && (p.ops>>(op&63)&1 != 0 || p.private[site%foxPrivateSites] == site)
+}
+
+// foxOperand announces an operation that has an operand. Schedules of format 1
+// do not count the sites that lack the top bit.
+func foxOperand(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) {
+	if site >= 1<<31 || foxRules != 1 {
+		foxAnnounce(op, site, text, addr, typ)
+	}
 }
 
 func foxTypeOf(v any) *abi.Type {
@@ -218,8 +254,8 @@ func foxAnnounceElements(op uint8, first unsafe.Pointer, elem *abi.Type, length,
 	case 0:
 		foxAnnounce(foxOpStep, site, text, nil, nil)
 	case 1:
-		foxAnnounce(op, site, text, first, elem)
+		foxOperand(op, site, text, first, elem)
 	default:
-		foxAnnounce(foxOpAny, site, text, nil, nil)
+		foxOperand(foxOpAny, site, text, nil, nil)
 	}
 }

@@ -67,9 +67,9 @@ func (r FoxRef) Yield(op uint8, site uint32, text string) int {
 		foxAnnounceElements(op, abi.NoEscape(r.addr), r.elem(), r.len, r.cap, site, text)
 	case r.object:
 		getg().fox.object = r.elem()
-		foxAnnounce(op, site, text, abi.NoEscape(r.addr), nil)
+		foxOperand(op, site, text, abi.NoEscape(r.addr), nil)
 	default:
-		foxAnnounce(op, site, text, abi.NoEscape(r.addr), r.elem())
+		foxOperand(op, site, text, abi.NoEscape(r.addr), r.elem())
 	}
 	return 0
 }
