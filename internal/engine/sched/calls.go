@@ -61,7 +61,8 @@ func NextTest(number int, identity uint64) {
 	if t := hostEnter(); t != nil {
 		e := t.exec
 		e.collect()
-		e.testsBegun = number
+		hostPutBack(e.resting)
+		e.testsBegun, e.resting = number, nil
 		t.child = offspringPlan{test: number, lineage: identity}
 		e.progress, e.idleRounds = progress{began: e.moment(), testLast: e.moment()}, 0
 		e.rest()

@@ -115,6 +115,9 @@ func (e *Execution) idle() bool {
 	if e.draining {
 		return e.drain()
 	}
+	if e.Package && e.ticks-e.began.ticks == ticksOfLeftovers && e.resting == nil {
+		e.restLeftovers()
+	}
 	next := hostNextTimer(horizon, true)
 	if e.awaitOutside(next) {
 		return true

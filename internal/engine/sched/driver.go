@@ -201,6 +201,12 @@ func (d *Driver) blank(s *slot) *Execution {
 	e := &s.exec
 	if s.clean {
 		d.lasting.spare = append(d.lasting.spare, e.Tasks...)
+	} else {
+		for _, t := range e.Tasks {
+			if !t.Older { // the number means nothing in another execution
+				t.Test = 0
+			}
+		}
 	}
 	tasks, ready, turns, picks := e.Tasks[:0], e.Ready[:0], e.Turns[:0], e.Picks[:0]
 	*e = Execution{} // and not a literal with the fields, which would be made and then copied

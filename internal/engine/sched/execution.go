@@ -55,12 +55,13 @@ type state struct {
 	newest      *Task   // the last to become ready in this turn
 	takers      []*Task // waiting in Take
 	marks       int64
-	atMaps      []*Task // ready, and about to enter a map
-	testsBegun int // top-level ones
-	settlers    []*Task // waiting in Settle
-	settleTurns int     // times that a task has given way meanwhile
-	weight      int     // of Turns; see maxTurns
-	labelled    bool    // the Observer is Labelled
+	atMaps      []*Task          // ready, and about to enter a map
+	resting     []unsafe.Pointer // timers; see restLeftovers
+	testsBegun  int              // top-level ones
+	settlers    []*Task          // waiting in Settle
+	settleTurns int              // times that a task has given way meanwhile
+	weight      int              // of Turns; see maxTurns
+	labelled    bool             // the Observer is Labelled
 	timing
 	progress
 	effort

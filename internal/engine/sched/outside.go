@@ -121,6 +121,7 @@ func (e *Execution) await(d int64) bool {
 		return false
 	}
 	e.Outside = true
+	e.noteActivity()
 	if outsider != 0 {
 		e.Outsider = outsider
 	}

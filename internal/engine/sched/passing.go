@@ -79,6 +79,9 @@ func (e *Execution) catchUp() {
 	e.Steps += all
 	e.LibrarySteps += library
 	t.spin.library += library
+	if library > 0 {
+		e.noteActivity()
+	}
 	if seen != 0 {
 		t.Steps, t.lastSite = t.Steps+all-library, p.site
 	}

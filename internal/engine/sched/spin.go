@@ -55,7 +55,13 @@ func (f *effort) spend(d int64) {
 }
 
 // noteChange notes that t has changed shared state.
-func (e *Execution) noteChange(t *Task) { t.spin.dirty, e.cleanTurns, e.idleRounds = true, 0, 0 }
+func (e *Execution) noteChange(t *Task) {
+	t.spin.dirty = true
+	e.noteActivity()
+}
+
+// noteActivity notes that not all is clean turns.
+func (e *Execution) noteActivity() { e.cleanTurns, e.idleRounds = 0, 0 }
 
 // noteProgress is called as t performs its access.
 func (e *Execution) noteProgress(t *Task) {
@@ -164,6 +170,7 @@ func (e *Execution) turnAlone(t *Task) {
 // inLibrary accounts for a yield in code without yields, and reports whether t is to give way.
 func (e *Execution) inLibrary(t *Task) bool {
 	e.LibrarySteps++
+	e.noteActivity()
 	t.spin.library++
 	if t.spin.library%libraryYieldsToGiveWay != 0 {
 		return false

@@ -54,3 +54,9 @@ func (e *Execution) unfinishedTests() map[int]bool {
 	}
 	return tests
 }
+
+// restLeftovers stops the timers of the tests that have ended, until the next one begins.
+func (e *Execution) restLeftovers() {
+	tests := e.unfinishedTests()
+	e.resting = hostSetAside(func(t *Task) bool { return t.Test == 0 || tests[t.Test] })
+}

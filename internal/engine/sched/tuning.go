@@ -79,6 +79,10 @@ const (
 	// maxPaces bounds the loops that have a Pace.
 	maxPaces = 32
 
+	// ticksOfLeftovers is how often the clock may jump in one test of a package's
+	// run before the tickers of earlier tests are stopped. With them, sleeping
+	// for a day would take millions of jumps.
+	ticksOfLeftovers = 50_000
 	// ticksToLeave is how often the clock may jump while a worker cleans up.
 	ticksToLeave = 10_000
 

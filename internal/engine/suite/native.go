@@ -16,7 +16,8 @@ import (
 )
 
 // Native implements search.Executor. A test passes if it does so in its setting,
-// or after all the tests that go test runs before it, or built without yields.
+// or built without yields. If the package's run has not shown how it fares after
+// the tests before it, it also passes if it does so then.
 func (t *test) Native(setting search.Setting, limit time.Duration) (*search.NativeRun, error) {
 	t.dropReused()
 	var tests []string
@@ -29,9 +30,9 @@ func (t *test) Native(setting search.Setting, limit time.Duration) (*search.Nati
 		return run, err
 	}
 
-	if all := append(t.earlier(true), t.name); len(all) > 1 && len(setting.Tests) == 1 {
+	if all := append(t.earlier(true), t.name); len(all) > 1 && len(setting.Tests) == 1 && t.first.Facts.Refusal != "" {
 		tests = all
-		again, err := t.native(setting, tests, time.Minute+limit)
+		again, err := t.native(setting, tests, earlierLimit)
 		if err != nil || again.Passed {
 			return again, err
 		}

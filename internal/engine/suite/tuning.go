@@ -22,6 +22,8 @@ const (
 	startFactor = 10
 	// overrun is how long past its budget a worker may go before it is killed. It ends by itself long before.
 	overrun = 3 * time.Second
+	// earlierLimit bounds a run without the scheduler of the tests before one, to see whether it needs them.
+	earlierLimit = time.Minute
 	// helpersAfter is how long a division runs before other processes are worth starting.
 	helpersAfter = 20 * time.Millisecond
 )

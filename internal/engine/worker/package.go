@@ -35,7 +35,7 @@ func (s *server) runPackage(job *Job) (ran, ok bool) {
 	for seed := job.Package.Seed; len(left) > 0 && (ok || !s.FailFast); seed++ { // or goroutines would draw the same numbers again
 		p := s.newPackageRun(job, &round, left)
 		p.execute(seed)
-		ok, left = ok && p.ok, p.left()
+		ok, left = ok && !p.failed, p.left()
 	}
 	_, _ = io.WriteString(s.stdout, DoneMark)
 	round.Over, round.Sites = true, append(s.whole.Sites(), s.meetings.Sites()...)
@@ -46,10 +46,10 @@ func (s *server) runPackage(job *Job) (ran, ok bool) {
 // A packageRun is one execution of a package's tests, and its Observer.
 type packageRun struct {
 	*server
-	job   *Job
-	names []string
-	tests []firstRun // test number n is at n-1
-	ok    bool
+	job    *Job
+	names  []string
+	tests  []firstRun // test number n is at n-1
+	failed bool
 
 	learner  strategy.Learner
 	learning bool
@@ -87,7 +87,7 @@ func (p *packageRun) execute(seed uint64) {
 		}
 	}
 	spec := &sched.Spec{
-		Body: func() { p.ok = p.Run(p.names, marked{p.stdout}, deadline(p.job)) },
+		Body: func() { p.Run(p.names, marked{p.stdout}, deadline(p.job)) },
 		Seed: seed, Observer: p, Stall: int64(r.Stall), Patience: sched.Patient, Keep: true, Package: true,
 	}
 	if p.job.Context.HTML != "" {
@@ -96,7 +96,6 @@ func (p *packageRun) execute(seed uint64) {
 	e := p.driver.Run(spec)
 	p.last = e
 	if e.Failure.Kind != sched.None {
-		p.ok = false
 		t := p.fail(e)
 		t.CutShort = e.Aborted
 		p.end(e, blame(e, p.names))
@@ -173,6 +172,7 @@ func (p *packageRun) fail(e *sched.Execution) *firstRun {
 	if e.Failure.Kind == sched.Refused {
 		t.Facts.Refusal = e.Failure.Message
 	} else if t.Failure == nil {
+		p.failed = true
 		t.Failure = search.Describe(e, p.job.Context.Known != "")
 		t.Failure.Schedule = api.Schedule{Seed: e.Seed, Paces: e.Paces}
 	}
