@@ -57,7 +57,7 @@ func identity(pkg, test, cause string) string {
 	return pkg + " " + test + ": " + cause
 }
 
-var kinds = []string{api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.NotLinearizable, "timeout"}
+var kinds = []string{api.Failed, api.Panic, api.Deadlock, api.Livelock, api.Leak, api.DataRace, api.Crash, api.NotLinearizable, api.Timeout, api.Obstructed}
 
 // parseCause returns the cause that the words spell, as Cause spells it.
 func parseCause(words []string) (string, error) {

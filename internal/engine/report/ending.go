@@ -34,7 +34,7 @@ func (t *trace) ending(s size) []statement {
 			return append([]statement{{t.name(g) + verb, t.stackRows(gr.Stack, min(mostFrames, 4*s.frames))}}, list...)
 		}
 	}
-	if t.Kind == api.Livelock || t.Kind == timeout || t.hangs() && len(list) == 0 {
+	if t.Kind == api.Livelock || t.hangs() && t.blamesLoop() {
 		return append(t.loopStatements(s), list...)
 	}
 	return list
@@ -147,17 +147,15 @@ func (t *trace) loopStatements(s size) []statement {
 	goroutines := map[Frame][]int{}
 	for g, gr := range t.Goroutines {
 		if gr.State == Looping {
-			at := gr.Loop
-			if at.File == "" {
-				at = top(gr.Stack)
-			}
+			at := loopOf(gr)
 			if goroutines[at] == nil {
 				loops = append(loops, at)
 			}
 			goroutines[at] = append(goroutines[at], g)
 		}
 	}
-	if i := slices.Index(loops, t.busiestLoop()); i > 0 {
+	busiest, _ := t.busiest()
+	if i := slices.Index(loops, loopOf(busiest)); i > 0 {
 		loops[0], loops[i] = loops[i], loops[0]
 	}
 	var list []statement

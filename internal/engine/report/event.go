@@ -18,13 +18,16 @@ type Event struct {
 	Channels []string // for Select, the channels of its cases
 	Shared   bool     // another goroutine touches Object too, and one of them changes it
 
+	Raced bool // the race detector has reported it, as the later of two accesses
+
 	Value   Value // read, written, sent or received
 	Old     Value // for AtomicWrite, what was there before
 	Outcome Outcome
 	Waits   Wait // for Block and Resume
 
 	// After is how many events earlier the one is that this follows from: what
-	// woke a Resume, or the send or close behind a receive. It is 0 if unknown.
+	// woke a Resume, the send or close behind a receive, or the timer that starts
+	// a goroutine. It is 0 if unknown.
 	After int
 	Other int // for Go, the new goroutine; for Timer, the one woken or -1
 

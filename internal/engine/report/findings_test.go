@@ -284,12 +284,10 @@ func crowd(goroutines, events int) *Finding {
 }
 
 func dataRace() *Finding {
-	at := frameOf("s.sold++")
-	access := fmt.Sprintf("  example.com/shop.(*Stock).Count()\n      %s:%d +0x44\n", at.File, at.Line)
-	s := newScript(api.DataRace, "Read at 0x00c000012345 by goroutine 9:\n"+access+"\nPrevious write at 0x00c000012345 by goroutine 8:\n"+access)
-	s.start("a.Count()", "a.Count()").join()
+	s := newScript(api.DataRace, "").start("a.Count()", "a.Count()").join()
 	s.on(1).at("a.Count()", "s.sold++").read("s.sold", "0").write("s.sold", "1").exit()
-	s.on(2).at("a.Count()", "s.sold++").read("s.sold", "1").write("s.sold", "2").exit()
+	s.on(2).at("a.Count()", "s.sold++").read("s.sold", "1").last().Raced = true
+	s.write("s.sold", "2").exit()
 	return &s.Finding
 }
 

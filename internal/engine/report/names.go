@@ -12,7 +12,7 @@ import (
 // nameGoroutines gives each goroutine a short name of its own: its label, or
 // g1, g2... in the order in which they started.
 func nameGoroutines(goroutines []Goroutine) []string {
-	const longest = 16
+	const longest = 24
 	names := make([]string, len(goroutines))
 	seen := map[string]int{}
 	for i, g := range goroutines {

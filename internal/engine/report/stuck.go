@@ -32,9 +32,9 @@ type standstill struct {
 }
 
 // hangs reports whether f is of a kind in which the test never ends.
-func (f *Finding) hangs() bool { return f.Kind == api.Deadlock || f.Kind == timeout }
-
-const timeout = "timeout"
+func (f *Finding) hangs() bool {
+	return f.Kind == api.Deadlock || f.Kind == api.Timeout || f.Kind == api.Obstructed
+}
 
 // findStandstill looks at a hang, a leak, and a test that may have failed
 // because others hang: it has given up after a timer, or they wait in a cycle.
@@ -142,7 +142,7 @@ const (
 	onSignal         // it has something to send, or waits for a Cond
 	onChannel        // it waits for an answer, or for its first job
 	onGroup          // it waits for other goroutines
-	serving          // it has been woken from the same wait before, so it waits for its next job
+	serving          // it has been at the same wait before, so it waits for its next job
 	idle             // it waits for time to pass, or for the outside
 )
 
@@ -161,7 +161,7 @@ func (t *trace) remoteness(g int) int {
 		return idle
 	case gr.Role == Test && op == none: // in t.Run
 		return onGroup
-	case gr.Role == Ordinary && t.resumedAt[goroutineAt{g, top(gr.Stack)}]:
+	case gr.Role == Ordinary && t.visits[goroutineAt{g, top(gr.Stack)}] > 1:
 		return serving
 	}
 	return onChannel

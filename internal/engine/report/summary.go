@@ -3,8 +3,6 @@ package report
 import (
 	"cmp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/config"
@@ -32,14 +30,19 @@ func (t *trace) places() []Frame {
 	switch waits := t.standstill.waits; {
 	case t.Kind == api.NotLinearizable:
 	case t.Kind == api.DataRace:
-		return t.racePlaces()
+		var places []Frame
+		for _, i := range t.racers() {
+			places = append(places, t.ownPlace(i))
+		}
+		return slices.DeleteFunc(places, func(at Frame) bool { return at.File == "" })
 	case t.failure != none:
 		at = t.failurePlace()
-	case len(waits) > 0 && (t.remoteness(waits[0].goroutines[0]) < serving || t.busiestLoop() == Frame{}):
+	case t.blamesLoop():
+		looping, _ := t.busiest()
+		at = loopOf(looping)
+	case len(waits) > 0:
 		gr := &t.Goroutines[waits[0].goroutines[0]]
 		at = cmp.Or(top(gr.Stack), gr.Start)
-	default:
-		at = t.busiestLoop()
 	}
 	if at.File == "" {
 		return nil
@@ -71,28 +74,52 @@ func (t *trace) failurePlace() Frame {
 	return top(own)
 }
 
-// busiestLoop returns the loop that keeps an execution from ending. One that
-// only serves a ticker is to be found in most.
-func (t *trace) busiestLoop() Frame {
-	rank := func(g Goroutine) int {
-		switch {
-		case g.Waits == "":
-			return 0
-		case g.Role == Test || g.Role == Branch:
-			return 1
-		case g.Waits == WaitSleep:
-			return 2
-		}
-		return 3
+// How much a goroutine's loop is likely to matter, the most first.
+const (
+	spins = iota
+	pollsInTest
+	polls
+	ticks // it only serves a ticker, as one does in most executions
+)
+
+func loopRank(g Goroutine) int {
+	switch {
+	case g.Waits == "":
+		return spins
+	case g.Role == Test || g.Role == Branch:
+		return pollsInTest
+	case g.Waits == WaitSleep:
+		return polls
 	}
-	loop := func(g Goroutine) Frame { return cmp.Or(g.Loop, top(g.Stack)) }
-	looping := slices.DeleteFunc(slices.Clone(t.Goroutines), func(g Goroutine) bool { return g.State != Looping || loop(g).File == "" })
+	return ticks
+}
+
+func loopOf(g Goroutine) Frame { return cmp.Or(g.Loop, top(g.Stack)) }
+
+// busiest returns the goroutine whose loop most likely keeps the execution from ending.
+func (t *trace) busiest() (g Goroutine, ok bool) {
+	looping := slices.DeleteFunc(slices.Clone(t.Goroutines), func(g Goroutine) bool { return g.State != Looping || loopOf(g).File == "" })
 	if len(looping) == 0 {
-		return Frame{}
+		return g, false
 	}
-	return loop(slices.MinFunc(looping, func(a, b Goroutine) int {
-		return cmp.Or(rank(a)-rank(b), cmp.Compare(loop(a).File, loop(b).File), loop(a).Line-loop(b).Line)
-	}))
+	return slices.MinFunc(looping, func(a, b Goroutine) int {
+		return cmp.Or(loopRank(a)-loopRank(b), cmp.Compare(loopOf(a).File, loopOf(b).File), loopOf(a).Line-loopOf(b).Line)
+	}), true
+}
+
+// blamesLoop reports whether a loop says more about a hang than any wait does.
+func (t *trace) blamesLoop() bool {
+	looping, ok := t.busiest()
+	if !ok || len(t.standstill.waits) == 0 {
+		return ok
+	}
+	switch g := t.standstill.waits[0].goroutines[0]; {
+	case t.remoteness(g) == onGroup:
+		return loopRank(looping) < ticks
+	case t.remoteness(g) >= onChannel && !t.isTest(g):
+		return loopRank(looping) <= pollsInTest || t.remoteness(g) >= serving
+	}
+	return false
 }
 
 // someplace returns a place for a finding that goes wrong at none, or the zero Frame.
@@ -110,39 +137,20 @@ func (t *trace) someplace() Frame {
 	return Frame{}
 }
 
-// racePlaces returns the place of each access in the race detector's report: the
-// first in its stack at which the execution has an event.
-func (t *trace) racePlaces() []Frame {
-	own := map[Frame]Frame{}
-	for i := range t.Events {
-		at := t.ownPlace(i)
-		own[Frame{File: at.File, Line: at.Line}] = at
+// racers returns the access that the race detector has reported, and the latest
+// of another goroutine that conflicts with it, as far as they have events.
+func (t *trace) racers() []int {
+	b := slices.IndexFunc(t.Events, func(e Event) bool { return e.Raced })
+	if b < 0 {
+		return nil
 	}
-	var places []Frame
-	for _, stack := range raceStacks(t.Message) {
-		if i := slices.IndexFunc(stack, func(at Frame) bool { return own[at].File != "" }); i >= 0 {
-			places = append(places, own[stack[i]])
+	later := &t.Events[b]
+	for a := b - 1; a >= 0 && later.Object != ""; a-- {
+		e := &t.Events[a]
+		overlaps := e.Object == later.Object || slices.Contains(e.Parts, later.Object) || slices.Contains(later.Parts, e.Object)
+		if overlaps && e.G != later.G && !t.endsTurn(a) && (!e.Op.reads() || !later.Op.reads()) {
+			return []int{b, a}
 		}
 	}
-	return places
-}
-
-// raceStacks returns the files and lines in the stacks of a race report's two accesses.
-func raceStacks(message string) [][]Frame {
-	var stacks [][]Frame
-	for line := range strings.Lines(message) {
-		line = strings.TrimSpace(line)
-		file, rest, isPlace := strings.Cut(line, ".go:")
-		digits, _, _ := strings.Cut(rest, " ")
-		n, err := strconv.Atoi(digits)
-		switch {
-		case strings.HasPrefix(line, "Goroutine "):
-			return stacks
-		case strings.Contains(line, " at 0x"):
-			stacks = append(stacks, nil)
-		case isPlace && err == nil && len(stacks) > 0:
-			stacks[len(stacks)-1] = append(stacks[len(stacks)-1], Frame{File: file + ".go", Line: n})
-		}
-	}
-	return stacks
+	return []int{b}
 }

@@ -67,6 +67,10 @@ func TestHangIsPlacedWhereOthersWaitForIt(t *testing.T) {
 			s.Goroutines[1].State = Looping
 			s.on(2).at("s.sold++").do(Call, "c.Wait()", "Cond#1", "").block(WaitCond, "Cond#1")
 		}, "s.sold++"},
+		"at the loop that polls": {func(s *script) {
+			s.join().on(1).at("for !s.open.Load()").block(WaitSleep, "")
+			s.Goroutines[1].State = Looping
+		}, "for !s.open.Load()"},
 		"at the holder of a lock": {func(s *script) {
 			s.on(1).at("Take: s.mu.Lock()").do(Lock, "", "mu", "").at("s.orders <- item").do(Send, "", "ch", "").block(WaitSend, "ch")
 			s.on(0).at("Left: s.mu.Lock()").do(Lock, "", "mu", "").block(WaitLock, "mu")

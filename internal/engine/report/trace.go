@@ -19,9 +19,9 @@ type trace struct {
 	lasts  []int // each goroutine's last event
 	locks  *locks
 
-	failure     int             // the event in which the test fails or panics, or none
-	preemptedIn map[string]bool // the directories of libraries
-	resumedAt   map[goroutineAt]bool
+	failure     int                 // the event in which the test fails or panics, or none
+	preemptedIn map[string]bool     // the directories of libraries
+	visits      map[goroutineAt]int // to receives and selects
 	standstill  standstill
 	scale       *scale // once it is needed
 }
@@ -65,7 +65,7 @@ func newTrace(f *Finding, dir string) *trace {
 		births:      slices.Repeat([]int{none}, len(f.Goroutines)),
 		lasts:       slices.Repeat([]int{none}, len(f.Goroutines)),
 		failure:     slices.IndexFunc(f.Events, func(e Event) bool { return e.Op.fails() }),
-		resumedAt:   map[goroutineAt]bool{},
+		visits:      map[goroutineAt]int{},
 	}
 	open := make([][]*call, len(f.Goroutines))
 	values := map[string]Value{}
@@ -93,8 +93,8 @@ func newTrace(f *Finding, dir string) *trace {
 		if e.Op == Go && t.known(e.Other) {
 			t.births[e.Other] = i
 		}
-		if e.Op == Resume {
-			t.resumedAt[goroutineAt{g, t.ownPlace(i)}] = true
+		if e.Op == Receive || e.Op == Select {
+			t.visits[goroutineAt{g, t.ownPlace(i)}]++
 		}
 		if e.Object != "" && (e.Op == Read || e.Op == Write) {
 			l.before, values[e.Object] = values[e.Object], e.Value

@@ -50,7 +50,7 @@ func (t *trace) weights() *scale {
 		s.weighPreemptions()
 		s.weighCommands()
 		s.weighTwins()
-		s.weighCases()
+		s.weighWakers()
 		s.weighRest()
 		t.scale = s
 	}
@@ -215,10 +215,10 @@ func (s *scale) weighFailure() {
 			s.raiseSources(h.event, 1)
 		}
 	}
-	switch s.Kind {
-	case api.Livelock:
+	switch {
+	case s.Kind == api.Livelock || s.hangs() && s.blamesLoop():
 		s.weighLoops()
-	case api.DataRace:
+	case s.Kind == api.DataRace:
 		s.weighRace()
 	}
 }
@@ -289,21 +289,15 @@ func (s *scale) weighLoops() {
 	}
 }
 
-// weighRace raises the first conflict between the two places that the race
-// detector names or, failing that, all that could be the race.
+// weighRace raises the two accesses of a data race or, failing that, all that could be them.
 func (s *scale) weighRace() {
-	places := slices.Concat(raceStacks(s.Message)...)
-	named := func(i int) bool {
-		at := s.at(i)
-		return slices.Contains(places, Frame{File: at.File, Line: at.Line})
+	racers := s.racers()
+	for _, i := range racers {
+		s.raise(i, essential, 0)
+		s.weighLeadUp(i)
 	}
-	for _, c := range s.conflicts {
-		if named(c.a) && named(c.b) {
-			s.raiseConflict(c, 0)
-			s.raise(c.a, essential, 0)
-			s.raise(c.b, essential, 0)
-			return
-		}
+	if len(racers) == 2 {
+		return
 	}
 	plain := func(i int) bool { return s.Events[i].Op == Read || s.Events[i].Op == Write }
 	for n, c := range s.conflicts {
@@ -358,11 +352,18 @@ func (s *scale) weighTwins() {
 	}
 }
 
-// weighCases raises what made the case ready that each select among the causes takes.
-func (s *scale) weighCases() {
+// weighWakers raises what made the case ready that each select among the causes
+// takes. After a preemption, it also raises what woke the goroutine of each cause.
+func (s *scale) weighWakers() {
+	preemption := slices.IndexFunc(s.Events, func(e Event) bool { return e.Op == Preempt })
 	for i, w := range s.weights {
 		if w.level < cause {
 			continue
+		}
+		if start := s.turns[s.links[i].turn].first; preemption != none && !s.scaffolding[start] {
+			if a := s.origin(start); a > preemption && s.after(start) == a {
+				s.raise(a, cause, far)
+			}
 		}
 		if s.Events[i].Op == Select && s.caseOf(i) != none {
 			i = s.caseOf(i)

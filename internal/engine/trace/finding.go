@@ -69,23 +69,26 @@ func (tr *Tracer) fillGoroutines(f *report.Finding, e *sched.Execution, leaked *
 			seen[ev.G] = true
 		}
 	}
+	severalTests := slices.ContainsFunc(tr.tasks, func(t *task) bool { return t.Test > 1 })
 	index := make([]int, len(tr.tasks))
 	for i, t := range tr.tasks {
 		index[i] = -1
 		if seen[i] || t.start.File != "" && !t.Older || t.Task == leaked {
 			index[i] = len(f.Goroutines)
-			f.Goroutines = append(f.Goroutines, t.goroutine(e, leaked))
+			f.Goroutines = append(f.Goroutines, t.goroutine(e, leaked, severalTests))
 		}
 	}
 	return index
 }
 
-func (t *task) goroutine(e *sched.Execution, leaked *sched.Task) report.Goroutine {
+func (t *task) goroutine(e *sched.Execution, leaked *sched.Task, severalTests bool) report.Goroutine {
 	g := report.Goroutine{Label: t.Label, Start: t.start, Older: t.Older, State: t.state, Stack: t.stack.frames, Inside: first(t.stack.standard)}
 	switch {
 	case t.RunsTest():
-		_, subtest, _ := strings.Cut(t.Label, "/")
-		g.Role, g.Label = report.Test, cmp.Or(subtest, "test")
+		g.Role = report.Test
+		if _, subtest, _ := strings.Cut(t.Label, "/"); !severalTests {
+			g.Label = cmp.Or(subtest, "test")
+		}
 	case t.Planned:
 		g.Role = report.Branch
 	case t.Label == sched.TimerLabel:
@@ -97,7 +100,7 @@ func (t *task) goroutine(e *sched.Execution, leaked *sched.Task) report.Goroutin
 			g.On = t.last.object.name
 		}
 	}
-	endless := e.Failure.Kind == sched.Livelock || e.Failure.Kind == sched.Deadlock
+	endless := e.Failure.Kind == sched.Livelock || e.Failure.Kind == sched.Deadlock || e.Failure.Kind == sched.Timeout
 	switch {
 	case t.Task == leaked:
 		g.State = report.Leaked

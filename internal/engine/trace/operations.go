@@ -47,6 +47,9 @@ func (tr *Tracer) perform(e *sched.Execution, t *task) {
 	}
 	ev := tr.add(e, t, op)
 	ev.Text, ev.object, t.operation = t.Text, tr.use(t, &t.Access), ev
+	if t.Library && (op == report.AtomicRead || op == report.AtomicWrite) {
+		ev.Text = "" // it is only the name of the function
+	}
 	t.mapType = nil
 	if t.Plain() && t.Type == nil {
 		t.mapType = t.ObjectType()
@@ -116,7 +119,7 @@ func (tr *Tracer) complete(t *task) {
 		ev.Value = after
 	case ev.Op == report.AtomicWrite:
 		ev.Value, ev.Old = after, t.before
-		if after == t.before && strings.Contains(ev.Text, "CompareAndSwap") {
+		if after == t.before && strings.Contains(t.access.Text, "CompareAndSwap") {
 			ev.Outcome = report.NoSwap
 		}
 	}

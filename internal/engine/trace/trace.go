@@ -3,6 +3,7 @@
 package trace
 
 import (
+	"cmp"
 	"time"
 	"unsafe"
 
@@ -30,6 +31,7 @@ type Tracer struct {
 	yielding map[string]bool // the files that are known to have yields
 	turnEnds []report.Frame  // the place of the last yield of each turn
 	failed   bool
+	races    int    // that the race detector had reported when the execution began; -1 after its first
 	timer    *event // the one that is firing, or nil
 }
 
@@ -98,6 +100,7 @@ func (tr *Tracer) Observe(e *sched.Execution, what sched.Event, st *sched.Task) 
 		}
 		tr.turnEnds = append(tr.turnEnds, end)
 	}
+	tr.noteRace(tr.member(e.Current))
 	switch t := tr.member(st); {
 	case tr.failed:
 	case what == sched.Born || what == sched.Joined:
@@ -112,6 +115,20 @@ func (tr *Tracer) Observe(e *sched.Execution, what sched.Event, st *sched.Task) 
 		tr.timer = nil
 		tr.complete(t)
 		tr.follow(e, what, t)
+	}
+}
+
+//go:linkname racesReported runtime.foxRaces
+func racesReported() int
+
+// noteRace marks the latest operation of t, if the race detector has just reported it.
+func (tr *Tracer) noteRace(t *task) {
+	if t == nil || tr.failed || tr.races < 0 || racesReported() == tr.races {
+		return
+	}
+	tr.races = -1
+	if ev := cmp.Or(t.operation, t.last); ev != nil {
+		ev.Raced = true
 	}
 }
 
@@ -149,11 +166,10 @@ func (tr *Tracer) follow(e *sched.Execution, what sched.Event, t *task) {
 
 func (tr *Tracer) announced(e *sched.Execution, t *task) {
 	t.stack, t.step = tr.here(), e.Steps
-	library := len(t.stack.standard) > 0
-	if !library {
+	if !t.Library && len(t.stack.standard) == 0 {
 		tr.yielding[first(t.stack.frames).File] = true
 	}
-	if t.Op == sched.OpAny || library {
+	if t.Op == sched.OpAny {
 		tr.calls[call{t.Task, t.Site}] = t.stack
 	}
 	if tr.AtStep != nil {
@@ -164,6 +180,7 @@ func (tr *Tracer) announced(e *sched.Execution, t *task) {
 func (tr *Tracer) enter(e *sched.Execution, st *sched.Task, born bool) {
 	if len(tr.tasks) == 0 {
 		setTracer(tr.notice)
+		tr.races = racesReported()
 	}
 	statement, _ := st.GoStatement()
 	t := &task{Task: st, start: first(tr.stack([]uintptr{statement}).frames), state: report.Runnable, stack: new(stack)}
@@ -173,7 +190,7 @@ func (tr *Tracer) enter(e *sched.Execution, st *sched.Task, born bool) {
 	}
 	t.born = tr.count()
 	if tr.timer != nil {
-		t.start, tr.timer.Other = first(tr.timer.stack.frames), st.Index
+		t.start, t.waker, tr.timer.Other = first(tr.timer.stack.frames), tr.timer, st.Index
 	} else if parent := tr.member(st.Parent); parent != nil {
 		if !st.Planned && t.start.File == "" {
 			t.start = first(parent.stack.frames)
@@ -204,6 +221,9 @@ func (tr *Tracer) add(e *sched.Execution, t *task, op report.Op) *event {
 	}
 	ev := &event{Event: report.Event{G: -1, Op: op, Other: -1, Step: e.Steps, Time: time.Duration(e.Now())}, stack: new(stack)}
 	if t != nil {
+		if t.last == nil {
+			ev.after = t.waker // the timer whose function it runs, if it does
+		}
 		ev.G, ev.stack, ev.Step, t.last = t.Index, t.stack, t.step, ev
 	}
 	tr.events = append(tr.events, ev)
@@ -244,7 +264,7 @@ func (tr *Tracer) woken(e *sched.Execution, t *task) {
 
 func (tr *Tracer) fired(e *sched.Execution, setBy *sched.Task) {
 	tr.timer = tr.add(e, nil, report.Timer)
-	tr.timer.Delay = time.Duration(e.Delay)
+	tr.timer.Delay, tr.timer.Paused = time.Duration(e.Delay), time.Duration(e.Paused)
 	if setAt := tr.calls[call{setBy, e.SetAt}]; setAt != nil {
 		tr.timer.stack = setAt
 	}
@@ -265,6 +285,12 @@ func (tr *Tracer) fails(e *sched.Execution, t *task) {
 	case sched.Panic:
 		t.state = report.Panicked
 		tr.add(e, t, report.Panic)
+	case sched.Crash:
+		t.state = report.Panicked
+		tr.add(e, t, report.Crash)
+	case sched.Obstructed:
+		t.state = report.Looping
+		tr.blocks(e, t)
 	}
 }
 
