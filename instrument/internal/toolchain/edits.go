@@ -35,6 +35,7 @@ var schedulerEdits = []fileEdits{
 	{"runtime/debug.go", []edit{
 		first("GOMAXPROCS", "if foxProcs != 0 { return foxGOMAXPROCS(n) }"),
 		first("SetDefaultGOMAXPROCS", "if foxProcs != 0 { foxProcs = foxCPUs; return }"),
+		first("NumGoroutine", "if foxHides { return foxNumGoroutine() }"),
 		first("NumCPU", "if foxProcs != 0 { return foxCPUs }"),
 	}},
 	{"runtime/coro.go", []edit{

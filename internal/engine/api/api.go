@@ -41,7 +41,8 @@ type Pick = struct {
 	Case int // among the ready cases
 }
 
-// A Pace is the virtual time that each turn of a slow loop takes.
+// A Pace is the virtual time that each turn of a slow loop takes. Site 0
+// stands for all other loops that may be waiting.
 type Pace = struct {
 	Site  uint32
 	Nanos int64

@@ -138,7 +138,7 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 func (e *Execution) examine(t *Task) {
 	switch {
 	case t.Library:
-	case t.Op == OpLoop, t.Op == OpCount, t.Op == OpGosched:
+	case t.Op == OpLoop, t.Op == OpCount, t.Op == OpWalk, t.Op == OpGosched:
 		e.turnOfLoop(t)
 	case t.Op == OpCollect: // finalizers are not under control
 		e.Outside = true

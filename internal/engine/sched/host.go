@@ -20,14 +20,14 @@ var hostHasTimers bool
 
 //go:linkname hostPass runtime.foxPass
 var hostPass struct {
-	left, granted   int64
-	ops             uint64
-	private         *Private
-	seen            uint64
-	counts, library int64
-	site, visit     uint32
-	deadline        int64
-	late, overflow  bool
+	left, granted          int64
+	ops                    uint64
+	private                *Private
+	seen                   uint64
+	counts, walks, library int64
+	site, visit            uint32
+	deadline               int64
+	late, overflow         bool
 }
 
 //go:linkname hostRules runtime.foxRules

@@ -8,9 +8,10 @@ type Op uint8
 // copy, in which OpRead is called foxOpRead.
 const (
 	// These announce nothing shared, and so are never decisions.
-	OpStep  Op = iota // before a statement
+	OpStep  Op = iota // before a call, in a function that has had no yield yet
 	OpLoop            // a turn of a loop that may be waiting for another goroutine
 	OpCount           // a turn of a loop that advances towards its end by itself
+	OpWalk            // a turn of one that moves on by itself, but may have no end, as along a list
 	OpCase            // a case of a select was taken
 	OpGo              // a go statement whose function begins with a yield
 	OpSkip            // the test asks to be run without the scheduler

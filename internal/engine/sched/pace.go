@@ -13,14 +13,17 @@ type stopwatch struct {
 	sites [8]uint32
 }
 
-// pace returns the effort of a turn of the loop at a site.
+// pace returns the effort of a turn of the loop at a site. Site 0 stands for all others.
 func (e *Execution) pace(site uint32) int64 {
+	usual := int64(turnEffort)
 	for _, p := range e.Paces {
 		if p.Site == site {
 			return p.Nanos
+		} else if p.Site == 0 {
+			usual = p.Nanos
 		}
 	}
-	return turnEffort
+	return usual
 }
 
 // timeTurn gives a Pace to the loops that have kept the scheduler busy for

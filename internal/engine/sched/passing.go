@@ -37,7 +37,7 @@ func (e *Execution) grant(t *Task) {
 	}
 	s := &t.spin
 	n := int64(min(maxGrant, countsOfProgress-1-s.counts%countsOfProgress, libraryYieldsToGiveWay-1-s.library%libraryYieldsToGiveWay))
-	n = min(n, effortStep-1-(e.busy-e.charged))
+	n = min(n, effortStep-1-(e.busy-e.charged), int64(countsToGiveWay-1-s.walks%countsToGiveWay))
 	if s.due != 0 {
 		n = min(n, int64(s.due-t.Steps-1))
 	}
@@ -63,6 +63,7 @@ func (e *Execution) grant(t *Task) {
 	if s.depth == 0 || e.waiting+n <= freeEffort { // otherwise it matters where on the stack the loop is
 		ops |= 1 << OpCount
 	}
+	ops |= 1 << OpWalk
 	if p := &hostPass; n > 0 {
 		p.left, p.granted, p.ops, p.private = n, n, ops, private
 	}
@@ -71,8 +72,8 @@ func (e *Execution) grant(t *Task) {
 // catchUp accounts for the yields that the current task has passed, and ends its grant.
 func (e *Execution) catchUp() {
 	p, t := &hostPass, e.Current
-	all, library, counts, seen := int(p.granted-p.left), int(p.library), int(p.counts), p.seen
-	p.left, p.granted, p.library, p.counts, p.seen = 0, 0, 0, 0, 0
+	all, library, counts, walks, seen := int(p.granted-p.left), int(p.library), int(p.counts), int(p.walks), p.seen
+	p.left, p.granted, p.library, p.counts, p.walks, p.seen = 0, 0, 0, 0, 0, 0
 	if all <= 0 || t == nil {
 		return
 	}
@@ -95,4 +96,5 @@ func (e *Execution) catchUp() {
 		e.counted = true
 		e.spend(int64(counts) * countEffort)
 	}
+	e.walk(&t.spin, walks)
 }

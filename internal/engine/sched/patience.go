@@ -20,7 +20,7 @@ type progress struct {
 
 // allSpinning is called when no task has changed anything for a long time.
 func (e *Execution) allSpinning() {
-	e.Unfair = true
+	e.Unfair, e.Hurried = true, true
 	if e.idle() {
 		return
 	}
@@ -35,14 +35,15 @@ func (e *Execution) allSpinning() {
 func (e *Execution) charge() {
 	d := e.busy - e.charged
 	e.charged = e.busy
+	waiting := e.waiting + e.walked*walkPatience
 	tooLong := e.Steps-e.began.steps > maxSteps && e.depth > 0
 	switch {
-	case e.waiting > e.Patience.limits().effort, tooLong && e.waiting > Normal.limits().effort:
+	case waiting > e.Patience.limits().effort, tooLong && waiting > Normal.limits().effort:
 		e.giveUp()
 	case tooLong && !e.Package: // the package's run is the test, however long it takes
 		e.abort(Failure{Kind: Refused, Message: "one execution of it takes too many steps"})
 	case e.busy > freeEffort && !e.draining:
-		e.Unfair = true
+		e.Unfair, e.Hurried = true, true
 		d <<= min(max(e.waiting-steadyEffort, 0)/(steadyEffort/4), 10)
 		if _, away, open, _, _ := hostOutside(); away || open && e.world.ioWaiters > 0 {
 			e.awaitOutside(d)
@@ -106,7 +107,6 @@ func (e *Execution) endlessKind() Kind {
 	}
 	return Deadlock
 }
-
 
 // Looping reports whether t takes part in the livelock that ended the execution.
 func (e *Execution) Looping(t *Task) bool {

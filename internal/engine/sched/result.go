@@ -18,6 +18,7 @@ type Result struct {
 
 	// What may have made a difference, and was not the strategy's to decide.
 	Unfair   bool // a goroutine was made to give way, so some schedules were ruled out
+	Hurried  bool // time passed while goroutines were busy
 	Chance   bool // math/rand or the order of a map was used
 	Unfired  bool // a long pause would have let a timer fire while a goroutine could run
 	Overtook bool // a timer within Stall could have fired, and a goroutine ran instead

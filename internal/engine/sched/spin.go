@@ -2,7 +2,7 @@ package sched
 
 import "unsafe"
 
-// Loops. The rewriter tells those that advance by themselves (OpCount) from
+// Loops. The rewriter tells those that advance by themselves (OpCount, OpWalk) from
 // those that may be waiting for another goroutine (OpLoop). A turn of the
 // second kind is clean if it reads shared state and changes none.
 //
@@ -16,7 +16,9 @@ type spin struct {
 	turns   int    // of waiting loops, since it last gave way
 	clean   int    // in a row, of that loop
 	counts  int    // turns of counted loops since the last turn of a waiting one
+	walks   int    // turns of OpWalk
 	library int    // yields in code without yields
+	cleanIn uint64 // effort.lull at its last clean turn
 	read    bool   // in this turn
 	dirty   bool
 	depth   uintptr // on the stack, of the outermost waiting loop so far
@@ -34,19 +36,21 @@ type spin struct {
 
 // effort is an execution's recent history in loops.
 type effort struct {
-	busy       int64 // since nothing could run
-	charged    int64 // the part of it that the clock has seen
-	waiting    int64 // the part since the last progress, at the usual pace
-	cleanTurns int   // in a row, by any task
-	idleRounds int   // times that they reached cleanTurnsToIdle, with no timer pending
-	waited     bool  // a waiting loop has turned since the last tick
-	counted    bool  // a counted loop has
-	lateTurns  int   // times that a task gave way after Body had returned, or while one waits in Take
+	busy       int64  // since nothing could run
+	charged    int64  // the part of it that the clock has seen
+	waiting    int64  // the part since the last progress, at the usual pace
+	walked     int64  // turns of OpWalk since then
+	lull       uint64 // counts the runs of clean turns
+	cleanTurns int    // in a row, by any task
+	idleRounds int    // times that they reached cleanTurnsToIdle, with no timer pending
+	waited     bool   // a waiting loop has turned since the last tick
+	counted    bool   // a counted loop has
+	lateTurns  int    // times that a task gave way after Body had returned, or while one waits in Take
 	stopwatch  stopwatch
 }
 
 func (f *effort) rest() {
-	f.busy, f.charged, f.waiting, f.cleanTurns, f.stopwatch = 0, 0, 0, 0, stopwatch{}
+	f.busy, f.charged, f.waiting, f.walked, f.cleanTurns, f.stopwatch = 0, 0, 0, 0, 0, stopwatch{}
 }
 
 func (f *effort) spend(d int64) {
@@ -96,6 +100,9 @@ func (e *Execution) turnOfLoop(t *Task) {
 	switch t.Op {
 	case OpCount:
 		giveWay = e.countedTurn(s)
+	case OpWalk:
+		e.walk(s, 1)
+		giveWay = s.walks%countsToGiveWay == 0
 	case OpLoop:
 		giveWay = e.waitingTurn(s, t.Site)
 	default:
@@ -107,10 +114,15 @@ func (e *Execution) turnOfLoop(t *Task) {
 		return
 	}
 
-	if e.cleanTurns >= cleanTurnsToIdle && len(e.takers) == 0 {
+	switch {
+	case e.cleanTurns < cleanTurnsToIdle || len(e.takers) > 0 || int64(e.cleanTurns)*e.pace(0) < cleanTurnsToIdle*turnEffort:
+		if e.busy-e.charged >= effortStep {
+			e.charge()
+		}
+	case e.allTakePart():
 		e.allSpinning()
-	} else if e.busy-e.charged >= effortStep {
-		e.charge()
+	default: // it has kept another from running
+		s.due = t.Steps
 	}
 	if t.Op == OpGosched {
 		s.due = t.Steps
@@ -126,9 +138,25 @@ func (e *Execution) countedTurn(s *spin) (giveWay bool) {
 	s.counts++
 	// A counted loop around the waiting ones shows that they have ended.
 	if s.counts%countsOfProgress == 0 || e.waiting > freeEffort && s.depth > 0 && hostDepth() < s.depth {
-		e.waiting = 0
+		e.waiting, e.walked = 0, 0
 	}
 	return s.counts%countsToGiveWay == 0
+}
+
+func (e *Execution) walk(s *spin, turns int) {
+	s.walks += turns
+	e.walked += int64(turns)
+	e.busy += int64(turns) * countEffort
+}
+
+// allTakePart reports whether every task that can run has had one of the latest clean turns.
+func (e *Execution) allTakePart() bool {
+	for _, t := range e.Ready {
+		if t != &e.Clock && t.spin.cleanIn != e.lull {
+			return false
+		}
+	}
+	return true
 }
 
 func (e *Execution) waitingTurn(s *spin, site uint32) (giveWay bool) {
@@ -137,7 +165,11 @@ func (e *Execution) waitingTurn(s *spin, site uint32) (giveWay bool) {
 	}
 	clean := s.read && !s.dirty
 	if clean {
+		if e.cleanTurns == 0 {
+			e.lull++
+		}
 		e.cleanTurns++
+		s.cleanIn = e.lull
 	}
 	s.clean++
 	if !clean || s.site != site {
@@ -158,7 +190,7 @@ func (e *Execution) waitingTurn(s *spin, site uint32) (giveWay bool) {
 
 // turnAlone is turnOfLoop for a task that has to get on without the others.
 func (e *Execution) turnAlone(t *Task) {
-	if t.Op == OpCount {
+	if t.Op == OpCount || t.Op == OpWalk {
 		return
 	}
 	t.spin.turnsAlone++

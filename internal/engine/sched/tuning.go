@@ -72,6 +72,9 @@ const (
 	freeEffort    = 10 * millisecond  // it stands still for so long
 	steadyEffort  = second            // after waiting for so long, its speed keeps doubling
 
+	// walkPatience is what a turn of OpWalk uses up of the effort that makes a livelock.
+	walkPatience = 200
+
 	// paceWindow is for how long, in real time, loops must have kept the
 	// scheduler busy before their Pace is measured. Shorter work is not worth
 	// the risk that foxgo's own cost makes a timeout fire.
@@ -82,7 +85,7 @@ const (
 	// ticksOfLeftovers is how often the clock may jump in one test of a package's
 	// run before the tickers of earlier tests are stopped. With them, sleeping
 	// for a day would take millions of jumps.
-	ticksOfLeftovers = 50_000
+	ticksOfLeftovers = 10_000
 	// ticksToLeave is how often the clock may jump while a worker cleans up.
 	ticksToLeave = 10_000
 

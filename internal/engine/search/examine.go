@@ -175,19 +175,31 @@ func (x *examination) redo() {
 // stands reports whether f is still there when all that foxgo has hurried is
 // given its time: an execution that it gave up on, the outside world, slow loops.
 func (x *examination) stands(f *api.Failure) bool {
-	paced := len(f.Schedule.Paces) > 0 && f.Kind == api.Failed
+	paced := x.hurried()
 	if !x.rule.endless && !x.facts.Exposed && !paced && x.witness == nil || !x.repeatable() {
 		return true
 	}
 	a := Attempt{Schedule: f.Schedule, Like: f, Patience: sched.Patient, RealTime: true, Limit: max((x.ends-x.Now())/2, 1)}
 	if paced {
-		a.Schedule.Paces = slices.Clone(a.Schedule.Paces)
-		for i := range a.Schedule.Paces {
-			a.Schedule.Paces[i].Nanos /= 4
-		}
+		a.Schedule.Paces = faster(a.Schedule.Paces)
 	}
 	trial := x.try(a)
 	return Same(trial.Failure, f) || trial.Late
+}
+
+// hurried reports whether the failure may come from the time that loops are taken to need.
+func (x *examination) hurried() bool {
+	isFast := func(p api.Pace) bool { return p.Site == 0 }
+	return x.facts.Hurried && x.rule.visible && !x.rule.hang && !slices.ContainsFunc(x.Failure.Schedule.Paces, isFast)
+}
+
+// faster returns the paces of a fast machine.
+func faster(paces []api.Pace) []api.Pace {
+	fast := []api.Pace{{Nanos: fastTurn}}
+	for _, p := range paces {
+		fast = append(fast, api.Pace{Site: p.Site, Nanos: p.Nanos / fastFactor})
+	}
+	return fast
 }
 
 // witnessStands reports whether the execution that is without the failure still is.
@@ -207,6 +219,9 @@ func (x *examination) dismiss() {
 	switch {
 	case x.witness != nil || x.Failure.Kind == api.Leak:
 		x.ignore(false)
+	case x.hurried():
+		x.Options.Paces, x.Patience = faster(x.Failure.Schedule.Paces), sched.Patient
+		x.redo()
 	case x.rule.hang && x.Patience != sched.Patient && !x.facts.Exposed:
 		x.Patience = sched.Patient // or what such a schedule leads to would never be seen
 		x.redo()

@@ -117,7 +117,8 @@ type Facts struct {
 	Where      string // a hash of where its goroutines are stuck, if it hangs
 	Sequential bool   // it had no choices
 	Exposed    bool   // the outside world, or foxgo's use of memory, may have made a difference
-	Overtook   bool
+	Overtook   bool   // as in sched.Result
+	Hurried    bool   // likewise
 	Refusal    string // why it has to be run without the scheduler
 	Virtual    time.Duration
 	Real       time.Duration

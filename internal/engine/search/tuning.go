@@ -20,6 +20,11 @@ const (
 	// was cut short, before each execution gets a process of its own.
 	maxSpoilt = 3
 
+	// On a fast machine, a slow loop takes this many times less than was measured,
+	// and any other so many nanoseconds a turn.
+	fastFactor = 4
+	fastTurn   = 20
+
 	// savedRuns try a saved finding, and the schedules near it.
 	savedRuns = 256
 

@@ -114,7 +114,12 @@ func (d *divisions) answer(m *team, p *worker.Process, r library.Request) librar
 	}
 	for p == d.main || !m.dismissed {
 		next, busy := v.next()
+		if next == 0 && p != d.main { // a test may look at what its first part has done
+			d.changed.Wait()
+			continue
+		}
 		if next >= 0 {
+			d.changed.Broadcast()
 			v.takers[next], v.helped = p, v.helped || p != d.main
 			return library.Answer{Next: next}
 		}

@@ -159,7 +159,20 @@ func foxObjectType(gp *g) *_type {
 func foxHide(gp *g, hidden bool) { gp.fox.hidden = hidden }
 
 //go:linkname foxHideSelf
-func foxHideSelf() { getg().fox.hidden = true }
+func foxHideSelf() { getg().fox.hidden, foxHides = true, true }
+
+// foxHides says that some goroutines are hidden.
+var foxHides bool
+
+// foxNumGoroutine stands in for NumGoroutine. It counts those that a dump would show.
+func foxNumGoroutine() (n int) {
+	forEachG(func(gp *g) {
+		if status := readgstatus(gp) &^ _Gscan; status != _Gdead && status != _Gdeadextra && !gp.fox.hidden && !isSystemGoroutine(gp, false) {
+			n++
+		}
+	})
+	return n
+}
 
 // foxSpawn starts f as the first goroutine of an execution. The driver calls it.
 //

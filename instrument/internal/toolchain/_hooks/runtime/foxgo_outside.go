@@ -141,7 +141,16 @@ func foxOutside() (posted, away, open, unbidden, finalizing bool) {
 	releasem(mp)
 	finalizing = queued > executed || finqueued != finexecuted
 	away = w.away.Load() > 0
-	return w.inbox.head != 0, away, w.open, w.signals || w.inC, finalizing
+	return w.inbox.head != 0, away, w.open, w.inC || w.signals && foxWantsSignals(), finalizing
+}
+
+func foxWantsSignals() bool {
+	for i := range sig.wanted {
+		if atomic.Load(&sig.wanted[i]) != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // The watchdog takes the baton from a goroutine that has kept it for so many

@@ -19,6 +19,7 @@ var foxPass struct {
 
 	seen    uint64 // a bit for each operation passed
 	counts  int64  // how many of them were foxOpCount
+	walks   int64  // and foxOpWalk
 	library int64  // how many were in code without yields
 	site    uint32 // of the last of the others
 	visit   uint32 // of the library yield being announced; see foxG.visits
@@ -40,8 +41,8 @@ var foxRules uint8
 //
 //go:nosplit
 func foxPasses(op uint8, site uint32) bool {
-	f, p := &getg().fox, &foxPass
-	if p.left <= 0 || f.state != foxRunning || f.quiet != 0 || p.ops>>(op&63)&1 == 0 && p.private[site%foxPrivateSites] != site {
+	f := &getg().fox
+	if !f.mayPass(op, site) {
 		return false
 	}
 	f.count(op, site)
@@ -57,6 +58,8 @@ func (f *foxG) count(op uint8, site uint32) {
 	f.steps++
 	if op == foxOpCount {
 		p.counts++
+	} else if op == foxOpWalk {
+		p.walks++
 	}
 }
 
