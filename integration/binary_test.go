@@ -43,13 +43,19 @@ func buildTestBinary(t testing.TB, pkg string) *testBinary {
 
 // run returns the binary's output, whether or not its tests pass.
 func (b *testBinary) run(seed int, args ...string) string {
-	cmd := exec.Command(b.path, append(args, "-test.v")...)
+	out, _ := b.status(seed, append(args, "-test.v")...)
+	return out
+}
+
+// status returns its output and exit status.
+func (b *testBinary) status(seed int, args ...string) (string, int) {
+	cmd := exec.Command(b.path, args...)
 	cmd.Dir, cmd.Env = b.dir, slices.Concat(b.env, []string{fmt.Sprint("FOXGO_SEED=", seed)}, b.settings)
 	out, err := cmd.CombinedOutput()
 	if cmd.ProcessState == nil {
 		b.t.Fatal(err)
 	}
-	return string(out)
+	return string(out), cmd.ProcessState.ExitCode()
 }
 
 // with returns b with further variables.

@@ -100,12 +100,17 @@ func checkVerdicts(t *testing.T, pkg string, flags ...string) {
 
 func TestVerdicts(t *testing.T) {
 	t.Parallel()
-	checkVerdicts(t, "verdicts", "--runs", "400", "--time", "2s", "-timeout", "30m")
+	checkVerdicts(t, "verdicts", "--runs", "400", "-timeout", "30m")
 }
 
 func TestFailuresThatDoNotRepeat(t *testing.T) {
 	t.Parallel()
 	checkVerdicts(t, "once")
+}
+
+func TestWhatAProofLeavesOut(t *testing.T) {
+	t.Parallel()
+	checkVerdicts(t, "proofs", "--strategy", "exhaustive", "--runs", "200")
 }
 
 func TestResidentGoroutines(t *testing.T) {

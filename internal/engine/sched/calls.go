@@ -87,7 +87,7 @@ func Tell(event Event) {
 //go:norace
 func Test() (number int) {
 	if t := hostEnter(); t != nil {
-		number = t.Test
+		number = max(t.Test, 0)
 		hostLeave(nil)
 	}
 	return number

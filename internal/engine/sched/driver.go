@@ -118,7 +118,7 @@ func suspend(t *Task, outer goroutine, serial uint32) *Driver {
 	e.withdrawClock()
 	d := &Driver{self: t, outer: outer, serial: serial, start: hostAdvance(0)}
 	// What other tests have left running would make its executions depend on them.
-	wanted := func(other *Task) bool { return other.Test == 0 || other.Test == t.Test }
+	wanted := func(other *Task) bool { return other.Test == 0 || other.Test == t.Test || !e.Package }
 	for _, r := range e.Ready {
 		if !r.test && wanted(r) {
 			d.carried = append(d.carried, r)
@@ -203,8 +203,8 @@ func (d *Driver) blank(s *slot) *Execution {
 		d.lasting.spare = append(d.lasting.spare, e.Tasks...)
 	} else {
 		for _, t := range e.Tasks {
-			if !t.Older { // the number means nothing in another execution
-				t.Test = 0
+			if t.Test > 0 && !t.Older {
+				t.Test = earlierTest
 			}
 		}
 	}

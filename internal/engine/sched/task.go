@@ -12,7 +12,7 @@ type Task struct {
 	Index   int    // in Execution.Tasks
 	Parent  *Task  // nil for the first of an execution
 	Origin  uint32 // the site of the parent's last yield before it started
-	Test    int    // the number of the top-level test that it belongs to, or 0; see NextTest
+	Test    int    // the number of the top-level test that it belongs to, if above 0; see NextTest
 	Label   string
 	Planned bool // it was started by Go
 	Older   bool // it was started before this execution, and joined it
@@ -33,20 +33,20 @@ type Task struct {
 	Priority uint64
 	Unasked  int // it need not be asked before the task's Steps reach this
 
-	exec      *Execution // that it takes part in, if serial is that execution's
-	serial    uint32
-	lastSite  uint32 // of its last step
-	lineage   uint64 // seeds its random numbers; unlike ID, too wide for two to share
-	forgotten bool   // its timers were dropped
-	inIO      bool   // it counts among world.ioWaiters
-	test      bool   // it runs a test's function, and so joins no other execution
-	waitsForTurn bool // it is a top-level test, in Parallel
-	offspring offspring
-	logged    string // the last that it wrote to a test's log
-	selects   int
-	child     offspringPlan // of the next goroutine that it starts
-	spin      spin
-	lastTick  int // the value of Execution.ticks when it last ran
+	exec         *Execution // that it takes part in, if serial is that execution's
+	serial       uint32
+	lastSite     uint32 // of its last step
+	lineage      uint64 // seeds its random numbers; unlike ID, too wide for two to share
+	forgotten    bool   // its timers were dropped
+	inIO         bool   // it counts among world.ioWaiters
+	test         bool   // it runs a test's function, and so joins no other execution
+	waitsForTurn bool   // it is a top-level test, in Parallel
+	offspring    offspring
+	logged       string // the last that it wrote to a test's log
+	selects      int
+	child        offspringPlan // of the next goroutine that it starts
+	spin         spin
+	lastTick     int // the value of Execution.ticks when it last ran
 }
 
 // An offspringPlan is what a goroutine is to be: one started by Go, or a top-level test.
@@ -238,9 +238,6 @@ func (e *Execution) join(t *Task) {
 		}
 	}
 	t.Older, t.Mark, t.Steps, t.Priority, t.Unasked, t.selects, t.spin = true, 0, 0, 0, 0, 0, spin{}
-	if t.exec == nil || !t.exec.suspended {
-		t.Test = 0
-	}
 	hostHide(t.g, false)
 	e.admit(t)
 	e.notify(Joined, t)

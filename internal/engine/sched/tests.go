@@ -2,13 +2,16 @@ package sched
 
 // The top-level tests of an execution, which NextTest numbers from 1.
 
+// earlierTest is the Task.Test of one that a test of an earlier execution has left.
+const earlierTest = -1
+
 // TestsBegun returns how many have begun.
 func (e *Execution) TestsBegun() int { return e.testsBegun }
 
 // Blame returns the one whose goroutine has failed, or else the first that is
 // under way, or else the last. It is 0 if there is none.
 func (e *Execution) Blame() int {
-	if t := e.Failure.Task; t != nil && t.Test != 0 {
+	if t := e.Failure.Task; t != nil && t.Test > 0 {
 		return t.Test
 	}
 	seen, waiting := 0, 0
@@ -48,7 +51,7 @@ func (e *Execution) LeftRunning(test int) bool {
 func (e *Execution) unfinishedTests() map[int]bool {
 	tests := map[int]bool{}
 	for _, t := range e.Tasks {
-		if t.Test != 0 && (t.test && t.State != Done || t == e.Failure.Task) {
+		if t.Test > 0 && (t.test && t.State != Done || t == e.Failure.Task) {
 			tests[t.Test] = true
 		}
 	}

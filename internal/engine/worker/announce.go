@@ -39,7 +39,7 @@ func (a *announcer) Observe(e *sched.Execution, event sched.Event, t *sched.Task
 	}
 	// A long turn is most likely endless recursion, whose start tells enough.
 	if e.Steps-a.turnBegan < 2000 || a.picks < len(e.Picks) {
-		send(message{Progress: &Progress{Turns: e.Turns[a.turns:], Picks: e.Picks[a.picks:], Running: t.ID, Test: t.Test, Steps: e.Steps, Preemptions: e.Preemptions}})
+		send(message{Progress: &Progress{Turns: e.Turns[a.turns:], Picks: e.Picks[a.picks:], Running: t.ID, Test: max(t.Test, 0), Steps: e.Steps, Preemptions: e.Preemptions}})
 		a.turns, a.picks = len(e.Turns), len(e.Picks)
 	}
 }

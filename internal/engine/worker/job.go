@@ -90,15 +90,7 @@ func (s *server) body(job *Job, tests []string, show bool) func() {
 		out = marked{s.stdout}
 		_, _ = io.WriteString(s.stdout, ShowMark)
 	}
-	return func() { s.Run(tests, out, deadline(job)) }
-}
-
-// deadline is the tests' own. They all have the whole of -timeout, so that a replay has the same.
-func deadline(job *Job) time.Time {
-	if job.Invocation.Timeout == 0 {
-		return time.Time{}
-	}
-	return time.Now().Add(job.Invocation.Timeout)
+	return func() { s.Run(tests, out, job.Invocation.Timeout) }
 }
 
 // blame returns the number, from 1, of the one of the tests to which an execution's failure belongs.

@@ -29,7 +29,7 @@ func (s *server) runPackage(job *Job) (ran, ok bool) {
 
 	ok = true
 	if s.driver == nil {
-		ok = s.Run(round.Tests, marked{s.stdout}, deadline(job))
+		ok = s.Run(round.Tests, marked{s.stdout}, job.Invocation.Timeout)
 		left = nil
 	}
 	for seed := job.Package.Seed; len(left) > 0 && (ok || !s.FailFast); seed++ { // or goroutines would draw the same numbers again
@@ -87,7 +87,7 @@ func (p *packageRun) execute(seed uint64) {
 		}
 	}
 	spec := &sched.Spec{
-		Body: func() { p.Run(p.names, marked{p.stdout}, deadline(p.job)) },
+		Body: func() { p.Run(p.names, marked{p.stdout}, p.job.Invocation.Timeout) },
 		Seed: seed, Observer: p, Stall: int64(r.Stall), Patience: sched.Patient, Keep: true, Package: true,
 	}
 	if p.job.Context.HTML != "" {
@@ -128,7 +128,7 @@ func (p *packageRun) Observe(e *sched.Execution, event sched.Event, t *sched.Tas
 		p.tell(p.fail(e))
 		e.Forgive()
 	}
-	if t == nil || t.Test == 0 {
+	if t == nil || t.Test <= 0 {
 		return
 	}
 

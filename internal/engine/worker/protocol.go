@@ -36,8 +36,9 @@ type Host struct {
 	Select func(run, skip string) []string
 	// Run runs top-level tests as go test does, and reports whether all passed. A
 	// name that comes again begins another round. Their log, with the framing of
-	// -json, goes to out, unless that is nil.
-	Run func(tests []string, out io.Writer, deadline time.Time) (ok bool)
+	// -json, goes to out, unless that is nil. Each has the whole of the timeout,
+	// if there is one, so that it has the same alone and in a replay.
+	Run func(tests []string, out io.Writer, timeout time.Duration) (ok bool)
 }
 
 // A Job is an order to a worker. It has one of Package, Range, Attempt and Native.

@@ -4,6 +4,7 @@
 package bare
 
 import (
+	"crypto/sha256"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -31,3 +32,6 @@ func Around(n *int, f func()) {
 	f()
 	*n = before + 1
 }
+
+// Work takes about a millisecond.
+func Work() { sha256.Sum256(make([]byte, 1<<20)) }

@@ -20,5 +20,5 @@ func failOnce(t *testing.T) {
 // fails: (?s)did not repeat.*the first time.*They first differ at switch
 func TestAlone(t *testing.T) { failOnce(t) }
 
-// passes: note: .*a failure after the tests before it \(the first time\) did not repeat
+// fails: (?s)did not repeat.*the first time
 func TestAfterAnother(t *testing.T) { failOnce(t) }

@@ -61,8 +61,6 @@ func TestPoliteSpinWithoutYields(t *testing.T) {
 	both(func() { bare.SpinPolitely(&flag) }, func() { flag.Store(true) })
 }
 
-// passes: without a yield
-// slow
 func TestSpinWithoutYields(t *testing.T) {
 	var flag atomic.Bool
 	go flag.Store(true)
@@ -166,5 +164,44 @@ func TestMillionsOfTurnsOfShortLoops(t *testing.T) {
 	for range 5000 {
 		w.left = 1000
 		w.finish()
+	}
+}
+
+type link struct{ next *link }
+
+func TestLongWalkIsNoWait(t *testing.T) {
+	var list *link
+	for range 20_000 {
+		list = &link{list}
+	}
+	guard := time.After(time.Second)
+	for l := list; l != nil; l = l.next {
+	}
+	select {
+	case <-guard:
+		t.Fatal("the clock has jumped")
+	default:
+	}
+}
+
+// fails: livelock
+// slow
+func TestWalkAroundARing(t *testing.T) {
+	ring := new(link)
+	if racy() {
+		ring.next = ring
+	}
+	for l := ring; l != nil; l = l.next {
+	}
+}
+
+// fails: livelock
+func TestCounterThatIsStuck(t *testing.T) {
+	var ready atomic.Bool
+	ready.Store(!racy())
+	for got := 0; got < 2; {
+		if ready.Load() {
+			got++
+		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 	"unique"
 	"weak"
 )
@@ -189,10 +190,89 @@ func TestSmallEnoughToProve(t *testing.T) { busy() }
 // fails: (?s)read.* map\["a":1\].*write map\["a":2\]
 func TestReportShowsASmallMap(t *testing.T) {
 	m := map[string]int{"a": 1}
-	both(func() { m["a"]++ }, func() { m["a"]++ })
+	var mu sync.Mutex
+	add := func() {
+		mu.Lock()
+		n := m["a"]
+		mu.Unlock()
+		mu.Lock()
+		m["a"] = n + 1
+		mu.Unlock()
+	}
+	both(add, add)
 	for _, n := range m {
 		if n != 3 {
 			t.Fail()
 		}
+	}
+}
+
+// fails: concurrent map writes
+func TestWritesToOneMap(t *testing.T) {
+	m := map[int]bool{}
+	both(func() { m[1] = true }, func() { m[2] = true })
+}
+
+// fails: concurrent map read and map write
+func TestLookupBesideAWrite(t *testing.T) {
+	m := map[int]bool{3: true}
+	both(func() { m[1] = true }, func() { _ = m[2] })
+}
+
+func TestLookupsAndLenDoNotOverlap(t *testing.T) {
+	m, other := map[int]bool{3: true}, map[int]bool{}
+	both(func() { other[1] = m[1] }, func() { _, _ = m[2], len(other) })
+}
+
+// fails: other order
+func TestMapOrderWithOneGoroutine(t *testing.T) {
+	for key := range map[int]bool{1: true, 2: true} {
+		if key != 1 {
+			t.Fatal("other order")
+		}
+		break
+	}
+}
+
+func TestCollectionsEmptyAPool(t *testing.T) {
+	var pool sync.Pool
+	pool.Put(new(int))
+	pool.Put(new(int))
+	runtime.GC()
+	once := pool.Get()
+	runtime.GC()
+	if twice := pool.Get(); once == nil || twice != nil {
+		t.Fatal(once, twice)
+	}
+}
+
+// fails: not yet
+func TestSwitchInsideTheStandardLibrary(t *testing.T) {
+	outer, cancel := context.WithCancel(context.Background())
+	inner, stop := context.WithCancel(outer)
+	defer stop()
+	both(cancel, func() {
+		<-outer.Done()
+		if inner.Err() == nil {
+			t.Error("not yet")
+		}
+	})
+}
+
+// fails: leak
+func TestLeakBesideTheCollector(t *testing.T) {
+	runtime.GC()
+	stuck := racy()
+	go func() {
+		if stuck {
+			select {}
+		}
+	}()
+}
+
+// fails: late
+func TestLateFailureInSomeSchedules(t *testing.T) {
+	if racy() {
+		go func() { time.Sleep(time.Second); panic("late") }()
 	}
 }

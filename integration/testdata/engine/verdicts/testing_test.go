@@ -133,7 +133,6 @@ func FuzzSeeds(f *testing.F) {
 	})
 }
 
-// passes: not controlled: it fails after measuring memory
 func TestCountsAllocationsByItself(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -141,5 +140,54 @@ func TestCountsAllocationsByItself(t *testing.T) {
 	runtime.ReadMemStats(&after)
 	if n := after.Mallocs - before.Mallocs; n != 1 {
 		t.Errorf("%d allocations", n)
+	}
+}
+
+// fails: lost
+func TestRaceBesideMeasuringMemory(t *testing.T) {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	runtime.ReadMemStats(&stats)
+	if racy() {
+		t.Fatal("lost")
+	}
+}
+
+// fails: from a finalizer
+func TestErrorFromAGoroutineThatIsNotControlled(t *testing.T) {
+	ran := make(chan bool)
+	runtime.SetFinalizer(&struct{ p *int }{}, func(any) { t.Error("from a finalizer"); close(ran) })
+	runtime.GC()
+	<-ran
+}
+
+func TestRunsTestsOfItsOwn(t *testing.T) {
+	inner := 0
+	testing.RunTests(func(_, _ string) (bool, error) { return true, nil }, []testing.InternalTest{{Name: "inner", F: func(*testing.T) { inner++ }}})
+	if busy(); inner != 1 {
+		t.Fatal(inner)
+	}
+}
+
+func TestOutputIsAPipe(t *testing.T) {
+	if info, err := os.Stdout.Stat(); err != nil || info.Mode()&os.ModeNamedPipe == 0 {
+		t.Fatal(info.Mode(), err)
+	}
+	busy()
+}
+
+// passes: not controlled: it passes only when built without yields
+// slow
+func TestYieldsCostAnAllocation(t *testing.T) {
+	rows := []string{"x,y", "z"}
+	n := testing.AllocsPerRun(5, func() {
+		for cell := range service.Cells(rows, ",") {
+			if cell == "z" {
+				break
+			}
+		}
+	})
+	if n != 0 {
+		t.Fatal(n, "allocations")
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"example.com/engine/bare"
+	"example.com/engine/service"
 )
 
 func TestLongSleepsAreFree(t *testing.T) {
@@ -103,14 +104,6 @@ func TestSpinningUntilADistantTimer(t *testing.T) {
 	}
 }
 
-func TestWatchdogThatIsNeverStopped(t *testing.T) {
-	go func() {
-		time.Sleep(time.Minute)
-		panic("the process would have ended long ago")
-	}()
-	busy()
-}
-
 func TestSlowGoroutineIsNoLeak(t *testing.T) {
 	var cancelled atomic.Bool
 	done := make(chan bool)
@@ -150,7 +143,7 @@ func TestSynctestKeepsItsClock(t *testing.T) {
 	})
 }
 
-// passes: not controlled: it passes plainly, but fails under every schedule tried \(ages apart\)
+// passes: not controlled: it passes without the scheduler, but fails under every schedule tried \(ages apart\)
 func TestComparesTheClockWithAFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "f")
 	time.Sleep(100 * time.Millisecond)
@@ -199,4 +192,117 @@ func TestSleepOutlastsWhatBeganJustAfterIt(t *testing.T) {
 		}
 		last = next
 	}
+}
+
+// fails: second timer
+func TestTimersThatAreDueTogether(t *testing.T) {
+	first, second := time.After(time.Second), time.After(time.Second)
+	select {
+	case <-first:
+	case <-second:
+		t.Fatal("second timer")
+	}
+}
+
+// fails: stopped in time
+func TestGoroutinesRunBetweenTimersOfOneInstant(t *testing.T) {
+	var second *time.Timer
+	first := time.After(time.Second)
+	second = time.AfterFunc(time.Second, func() {})
+	<-first
+	if second.Stop() {
+		t.Fatal("stopped in time")
+	}
+}
+
+// fails: timeout
+func TestOutlastsTheTimeoutInSomeSchedules(t *testing.T) {
+	if racy() {
+		time.Sleep(2 * time.Hour)
+	}
+}
+
+// passes: it counts on work outlasting a timer
+func TestShortTimeoutThatWorkAlwaysHits(t *testing.T) {
+	var expired atomic.Bool
+	time.AfterFunc(time.Microsecond, func() { expired.Store(true) })
+	if bare.Work(); !expired.Load() {
+		t.Fatal("not expired")
+	}
+}
+
+func TestQuickTurnsStayWithinAGuard(t *testing.T) {
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	var n atomic.Int64
+	for n.Add(1) < 200_000 {
+	}
+	if ctx.Err() != nil {
+		t.Fatal("too slow")
+	}
+}
+
+// slow
+func TestSlowTurnsUntilADeadline(t *testing.T) {
+	turns := 0
+	for end := time.Now().Add(time.Second); time.Now().Before(end); turns++ {
+		bare.Work()
+	}
+	if turns > 100_000 {
+		t.Fatal(turns, "turns of milliseconds in one second")
+	}
+}
+
+// fails: (?s)leak.*pause
+func TestResultAfterATimeout(t *testing.T) {
+	if !service.Ask(func() {}) {
+		t.Log("timed out")
+	}
+}
+
+func TestAssertionAfterALongPause(t *testing.T) {
+	if !service.AskSafely(func() {}) {
+		t.Fatal("timed out")
+	}
+}
+
+func TestOwnHangAfterALongPause(t *testing.T) {
+	if !service.AskSafely(func() {}) {
+		select {}
+	}
+}
+
+// fails: (?s)nil pointer.*pause
+func TestExpiryBetweenCheckAndUse(t *testing.T) {
+	lease := service.NewLease(time.Minute)
+	defer lease.Release()
+	lease.Owner()
+}
+
+func TestPauseNeverEndsTheTestsSleep(t *testing.T) {
+	door := service.NewDoor()
+	go door.Knock()
+	time.Sleep(50 * time.Millisecond)
+	door.Close()
+}
+
+func TestStarvedMutexIsHandedOver(t *testing.T) {
+	var mu sync.Mutex
+	var served atomic.Bool
+	both(func() {
+		for i := 0; !served.Load(); i++ {
+			mu.Lock()
+			time.Sleep(5 * time.Millisecond)
+			mu.Unlock()
+			if i == 20 {
+				t.Error("starved")
+				return
+			}
+		}
+	}, func() {
+		time.Sleep(2 * time.Millisecond)
+		mu.Lock()
+		served.Store(true)
+		mu.Unlock()
+	})
 }

@@ -53,8 +53,8 @@ func newFoxRunner(m *M) *foxRunner {
 func (r *foxRunner) host() worker.Host {
 	return worker.Host{
 		Round: r.m.numRun, FailFast: *failFast, Patterns: func() (string, string) { return *match, *skip },
-		Select: r.selectTests, Run: func(tests []string, out io.Writer, deadline time.Time) bool {
-			return r.m.foxRun(r, tests, out, deadline)
+		Select: r.selectTests, Run: func(tests []string, out io.Writer, timeout time.Duration) bool {
+			return r.m.foxRun(r, tests, out, timeout)
 		},
 	}
 }
@@ -96,16 +96,16 @@ func (r *foxRunner) matchOnce() func(pattern, name string) (bool, error) {
 // checkers know package testing's own goroutines by such a frame.
 //
 //go:noinline
-func (m *M) foxRun(r *foxRunner, tests []string, out io.Writer, deadline time.Time) (ok bool) {
+func (m *M) foxRun(r *foxRunner, tests []string, out io.Writer, timeout time.Duration) (ok bool) {
 	numFailed.Store(0)
 	parallelStop.Store(parallelStart.Load()) // they differ after an execution that was cut short
 	ok = true
-	root, round := r.newRoot(out, deadline), uint64(0)
+	root, round := r.newRoot(out), uint64(0)
 	var begun map[string]bool
 	for i, name := range tests {
 		if begun[name] {
 			ok = root.foxFinish() && ok
-			root, begun = r.newRoot(out, deadline), nil
+			root, begun = r.newRoot(out), nil
 			round++
 		}
 		if len(tests) > 1 {
@@ -115,16 +115,18 @@ func (m *M) foxRun(r *foxRunner, tests []string, out io.Writer, deadline time.Ti
 			begun[name] = true
 		}
 		test := r.tests[name]
+		if timeout > 0 {
+			root.tstate.foxSetDeadline(time.Now().Add(timeout))
+		}
 		sched.NextTest(i+1, test.hash+round)
 		root.Run(name, test.f)
 	}
 	return root.foxFinish() && ok
 }
 
-func (r *foxRunner) newRoot(out io.Writer, deadline time.Time) *T {
+func (r *foxRunner) newRoot(out io.Writer) *T {
 	m := r.matcher
 	state := newTestState(r.parallel, &matcher{filter: m.filter, skip: m.skip, matchFunc: m.matchFunc, subNames: map[string]int32{}})
-	state.deadline = deadline
 	root := &T{tstate: state, common: common{
 		barrier: make(chan bool), w: io.Discard, runner: foxRunnerName(),
 		modulePath: r.m.deps.ModulePath(), importPath: r.m.deps.ImportPath(), fox: foxCommon{root: true},
@@ -134,6 +136,11 @@ func (r *foxRunner) newRoot(out io.Writer, deadline time.Time) *T {
 	}
 	return root
 }
+
+// foxSetDeadline is kept from the race detector: what earlier tests have left may read it.
+//
+//go:norace
+func (s *testState) foxSetDeadline(deadline time.Time) { s.deadline = deadline }
 
 // foxFinish lets a root's parallel tests go on, and reports whether all its
 // tests have passed. The root is never done, as if further tests followed, which
