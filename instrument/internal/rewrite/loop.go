@@ -118,19 +118,27 @@ func (r *rewriter) privateTurn(s *ast.RangeStmt) bool {
 
 // turn returns the yield that marks a turn of a loop.
 func (r *rewriter) turn(c cycle, text string) *code {
-	if !r.hasCounter(c) {
-		return r.yield("Loop", text)
+	// The site, and the operation in schedules of format 1, go by hasCounter.
+	name := "Loop"
+	if r.hasCounter(c) {
+		name = "Count"
 	}
 	advances, strides := r.advances(c)
-	if advances && len(strides) == 0 {
-		return r.yield("Count", text)
+	var op string
+	switch {
+	case name == "Count" && advances && len(strides) == 0:
+		return r.yield(name, text)
+	case name == "Count" && advances:
+		op = "@.FoxStride(" + strings.Join(strides, " > 0 && ") + " > 0)"
+	case r.walks(c):
+		op = "@.FoxTurn(@.FoxWalk, @.Fox" + name + ")"
+	case name == "Count":
+		op = "@.FoxTurn(@.FoxLoop, @.FoxCount)"
+	default:
+		return r.yield(name, text)
 	}
 	r.inFormat1 = true
-	condition := "0 != 0" // the name false may be hidden
-	if advances {
-		condition = strings.Join(strides, " > 0 && ") + " > 0"
-	}
-	return format("@.FoxYield(@.FoxTurn($), $)", literal(condition), r.label("Count", text))
+	return format("@.FoxYield("+op+", $)", r.label(name, text))
 }
 
 func (r *rewriter) loopBody(s ast.Stmt, body *ast.BlockStmt, l *loop, turn *code) *code {

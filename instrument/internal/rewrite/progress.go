@@ -5,7 +5,7 @@ package rewrite
 //
 //	for i := 0; i < n; i++ { ... }          // advances
 //	for got < n { if pop() { got++ } }      // does not: a turn may leave got as it was
-//	for p != nil { p = p.next }             // nor this: the list may be a ring
+//	for p != nil { p = p.next }             // nor this, but see walk.go
 //
 // So each turn must test a comparison that can end the loop by itself, and take
 // a step with a private variable in it, and nothing may undo those steps.
@@ -58,31 +58,45 @@ type progress struct {
 	moves   map[*types.Var]direction // the private variables that the loop changes
 	nearing map[*types.Var]bool      // those whose steps lead to its end
 
+	isStep func(ast.Stmt) bool
 	stalls bool // a turn can end without such a step
 	skips  int  // the breaks and the like that can be reached without one
 	depth  int  // of inner loops
 }
 
-// advances reports whether every turn of a loop brings its end nearer, provided
-// that the variables named by strides are above 0.
-func (r *rewriter) advances(c cycle) (ok bool, strides []string) {
+func (r *rewriter) newProgress(c cycle) *progress {
 	if i := slices.IndexFunc(c.stmts, func(s ast.Stmt) bool { return s.Pos() >= c.End() }); i >= 0 {
 		c.stmts = c.stmts[:i]
 	}
-	p := progress{
+	p := &progress{
 		rewriter: r, cycle: c,
 		steps: map[ast.Stmt]step{}, moves: map[*types.Var]direction{}, nearing: map[*types.Var]bool{},
 	}
 	if !p.findMoves() {
-		return false, nil
+		clear(p.moves) // so that nothing nears the end
 	}
+	return p
+}
+
+// turnStmts returns the statements of a turn.
+func (c cycle) turnStmts() []ast.Stmt {
+	if c.post == nil {
+		return c.stmts
+	}
+	return append(slices.Clip(c.stmts), c.post)
+}
+
+// advances reports whether every turn of a loop brings its end nearer, provided
+// that the variables named by strides are above 0.
+func (r *rewriter) advances(c cycle) (ok bool, strides []string) {
+	p := r.newProgress(c)
 	for _, s := range p.steps {
 		if s.stride != nil && p.moves[s.stride] != still {
 			p.moves[s.variable] = erratic
 		}
 	}
 	p.findTests()
-	if stepped := p.run(c.stmts, p.stepped(c.post, false)); p.stalls || !stepped && c.jump == nil || len(p.nearing) == 0 {
+	if len(p.nearing) == 0 || !p.inEveryTurn(func(s ast.Stmt) bool { return p.nearing[p.steps[s].variable] }) {
 		return false, nil
 	}
 	for _, s := range p.steps {
@@ -100,10 +114,7 @@ func (p *progress) findMoves() bool {
 		p.ranges(s)
 	}
 	nodes := 0
-	for _, s := range append([]ast.Stmt{p.post}, p.cycle.stmts...) {
-		if s == nil {
-			continue
-		}
+	for _, s := range p.turnStmts() {
 		for n := range ast.Preorder(s) {
 			if nodes++; nodes > maxLoopNodes {
 				return false
@@ -269,7 +280,7 @@ func (p *progress) exits(s ast.Stmt) bool {
 // jumps reports whether s can skip the rest of a turn, and yet stay in the loop.
 func (p *progress) jumps(s ast.Stmt) bool {
 	probe := *p
-	probe.stalls, probe.nearing = false, nil
+	probe.stalls, probe.isStep = false, func(ast.Stmt) bool { return false }
 	probe.stepped(s, false)
 	return probe.stalls
 }
@@ -331,74 +342,4 @@ func (p *progress) drift(e ast.Expr, moving *[]*types.Var) direction {
 		}
 	}
 	return still
-}
-
-func (p *progress) run(stmts []ast.Stmt, stepped bool) bool {
-	for _, s := range stmts {
-		stepped = p.stepped(s, stepped)
-	}
-	return stepped
-}
-
-// stepped reports whether a turn that gets past s has taken a step towards the
-// loop's end, given whether it had before s.
-func (p *progress) stepped(s ast.Stmt, before bool) bool {
-	if before {
-		return true
-	}
-	switch s := s.(type) {
-	case *ast.BlockStmt:
-		return p.run(s.List, false)
-	case *ast.LabeledStmt:
-		return p.stepped(s.Stmt, false)
-	case *ast.IfStmt:
-		init := p.stepped(s.Init, false)
-		then, otherwise := p.stepped(s.Body, init), p.stepped(s.Else, init)
-		return then && otherwise
-	case *ast.SwitchStmt:
-		return p.stepped(s.Init, false) || p.inEveryClause(s.Body)
-	case *ast.TypeSwitchStmt:
-		return p.stepped(s.Init, false) || p.inEveryClause(s.Body)
-	case *ast.SelectStmt:
-		return p.inEveryClause(s.Body)
-	case *ast.ForStmt:
-		p.innerLoop(s.Body)
-	case *ast.RangeStmt:
-		p.innerLoop(s.Body)
-	case *ast.BranchStmt:
-		p.branch(s)
-		return true // nothing gets past it
-	}
-	return p.exits(s) || p.nearing[p.steps[s].variable]
-}
-
-func (p *progress) inEveryClause(body *ast.BlockStmt) bool {
-	skips, all, oneRuns := p.skips, true, false
-	for _, clause := range body.List {
-		switch c := clause.(type) {
-		case *ast.CaseClause:
-			all, oneRuns = p.run(c.Body, false) && all, oneRuns || c.List == nil
-		case *ast.CommClause:
-			all, oneRuns = p.run(c.Body, false) && all, true
-		}
-	}
-	return all && oneRuns && p.skips == skips
-}
-
-// innerLoop looks for ways from the body of an inner loop to the next turn of this one.
-func (p *progress) innerLoop(body *ast.BlockStmt) {
-	p.depth++
-	p.stepped(body, false)
-	p.depth--
-}
-
-// branch records a jump that can be reached without a step.
-func (p *progress) branch(s *ast.BranchStmt) {
-	switch {
-	case s.Label != nil && p.exits(s):
-	case s.Tok == token.GOTO, s.Tok == token.CONTINUE && (s.Label == nil && p.depth == 0 || s.Label != nil && s.Label.Name == p.cycle.label):
-		p.stalls = true
-	default:
-		p.skips++
-	}
 }

@@ -2,12 +2,11 @@ package rewrite
 
 import (
 	"regexp"
-	"strings"
 	"testing"
 )
 
 // firstTurn finds the yield of a function's first loop.
-var firstTurn = regexp.MustCompile(`Fox(Loop|Count|Turn\(.*?\)), (0x\w+)`)
+var firstTurn = regexp.MustCompile(`\(_fox\.Fox(Loop|Count|Walk|Stride\(.*?\))(?:, _fox\.Fox\w+\))?, (0x\w+)`)
 
 func turnOf(t *testing.T, loop string) (op, site string) {
 	t.Helper()
@@ -15,16 +14,19 @@ func turnOf(t *testing.T, loop string) (op, site string) {
 type node struct{ next *node }
 func pop() bool
 func take() int
+func width([]int) int
+func more() []int
+func (*node) load() *node
 func f(i, j, n, by int, s []int, p *node, c chan int) {
 `+loop+"\n}", "")
 	m := firstTurn.FindStringSubmatch(out)
 	if m == nil {
 		t.Fatalf("no turn in:\n%s", out)
 	}
-	return strings.Replace(m[1], "Turn(0 != 0)", "Loop", 1), m[2]
+	return m[1], m[2]
 }
 
-func TestOnlyALoopThatAdvancesIsCounted(t *testing.T) {
+func TestLoopsAdvanceOrWalkOrMayWait(t *testing.T) {
 	for want, loops := range map[string][]string{
 		"Count": {
 			`for i := 0; i < n; i++ { if pop() { continue } }`,
@@ -44,8 +46,34 @@ func TestOnlyALoopThatAdvancesIsCounted(t *testing.T) {
 			`again: if n--; n > 0 { goto again }`,
 			`again: if i >= n { return }; i++; goto again`,
 		},
-		"Turn(by > 0)": {`for ; i < n; i += by {}`},
+		"Stride(by > 0)": {`for ; i < n; i += by {}`},
+		"Walk": {
+			`for i < n { i++; if !pop() { i-- } }`,
+			`for ; i < n; i++ { if !pop() { i = 0 } }`,
+			`for ; i < n; i++ { if !pop() { n++ } }`,
+			`for ; i < len(s); i++ { if !pop() { s = append(s, 0) } }`,
+			`for len(s) > 0 { if s = s[1:]; !pop() { s = append(s, 0) } }`,
+			`for ; i > n; i++ {}`,
+			`for ; ; i++ { if !pop() { continue }; if i > n { break } }`,
+			`for ; ; i++ { if i > n { if !pop() { continue }; break } }`,
+			`for s[i] != 0 { i = (i + 1) % n }`,
+			`for p != nil { p = p.next }`,
+			`for p != nil { p = p.load() }`,
+			`for { next := p.load(); if next == nil { break }; p = next }`,
+			`for p != nil { if pop() { p = new(node); continue }; p = p.next }`,
+			`for len(s) > 0 { by := width(s); s = s[by:] }`,
+			`for i < len(s) { by := width(s[i:]); i += by }`,
+			`for ; i < n; i += 1 << by {}`,
+			`for i < j { mid := (i + j) / 2; if s[mid] < n { i = mid + 1 } else { j = mid } }`,
+			`for { x := s[i]; i++; switch x { case 0: return } }`,
+			`for i < n || j < n { if s[i] < s[j] { i++ } else { j++ } }`,
+		},
 		"Loop": {
+			`for len(s) < n { s = append(s, more()...) }`,
+			`for i != n { i = take() }`,
+			`for ; !pop(); i++ { if i > n { take() } }`,
+			`for ; ; i++ { by := width(s[i:]); if by > 0 { return } }`,
+			`for { next := p.load(); if next == nil { break }; if pop() { p = next } }`,
 			`for i < n { if pop() { i++ } }`,
 			`for i < n { select { case <-c: i++; default: } }`,
 			`for i < n { switch { case pop(): i++ } }`,
@@ -56,18 +84,8 @@ func TestOnlyALoopThatAdvancesIsCounted(t *testing.T) {
 			`for i < n { if pop() { goto end }; i++; end: }`,
 			`for i < n { i += take() }`,
 			`for i < n { by = take(); i += by }`,
-			`for i < n { i++; if !pop() { i-- } }`,
-			`for ; i < n; i++ { if !pop() { i = 0 } }`,
-			`for ; i < n; i++ { if !pop() { n++ } }`,
-			`for ; i < len(s); i++ { if !pop() { s = append(s, 0) } }`,
-			`for len(s) > 0 { if s = s[1:]; !pop() { s = append(s, 0) } }`,
 			`for ; i < n || !pop(); i++ {}`,
-			`for ; i > n; i++ {}`,
 			`for ; ; i++ { if i > n && pop() { break } }`,
-			`for ; ; i++ { if !pop() { continue }; if i > n { break } }`,
-			`for ; ; i++ { if i > n { if !pop() { continue }; break } }`,
-			`for s[i] != 0 { i = (i + 1) % n }`,
-			`for p != nil { p = p.next }`,
 			`again: if pop() { n-- }; if n > 0 { goto again }`,
 			`for !pop() {}`,
 		},

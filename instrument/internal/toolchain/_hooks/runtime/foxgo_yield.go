@@ -14,6 +14,7 @@ import (
 const (
 	FoxLoop        = foxOpLoop
 	FoxCount       = foxOpCount
+	FoxWalk        = foxOpWalk
 	FoxCase        = foxOpCase
 	FoxGo          = foxOpGo
 	FoxSkip        = foxOpSkip
@@ -65,12 +66,21 @@ func FoxYield(op uint8, site uint32, text string) int {
 	return 0
 }
 
-// FoxTurn returns the operation for a turn of a loop that has a counter.
-func FoxTurn(advances bool) uint8 {
-	if advances || foxRules == 1 { // then every such loop was counted
+// FoxTurn returns the operation for a turn of a loop, which schedules of format
+// 1 take for another.
+func FoxTurn(op, inFormat1 uint8) uint8 {
+	if foxRules == 1 {
+		return inFormat1
+	}
+	return op
+}
+
+// FoxStride returns the operation for a turn of a loop that advances by a variable.
+func FoxStride(positive bool) uint8 {
+	if positive {
 		return foxOpCount
 	}
-	return foxOpLoop
+	return FoxTurn(foxOpLoop, foxOpCount)
 }
 
 // FoxThen returns v. Its second argument is a yield, which thus comes after
