@@ -38,7 +38,7 @@ type checking struct {
 	types     *types.Package
 }
 
-// A checked is a package fresh from the type checker.
+// A checked is a package as the type checker gives it.
 type checked struct {
 	types  *types.Package
 	info   *types.Info

@@ -21,7 +21,7 @@ func (c *choice) leaveAsLibrary() {
 }
 
 // choose decides which files get yields, and with which node's types. A file
-// goes to the plain package if it can, so that it reads the same in every binary.
+// goes to the package without its tests if it can, so that it reads the same in every binary.
 func (j *job) choose(g *graph) {
 	g.hooked = j.hooked
 	taken := map[string]bool{}

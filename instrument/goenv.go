@@ -68,7 +68,8 @@ func (j *job) goCommand(ctx context.Context, args ...string) ([]byte, error) {
 // compile returns what the go command has against the packages or their tests.
 func (j *job) compile(ctx context.Context) error {
 	j.compileOnce.Do(func() {
-		if _, j.compileErr = j.goList(ctx, "-deps", "-test", "-export", `-f={{""}}`); j.compileErr != nil && ctx.Err() == nil {
+		_, j.compileErr = j.goList(ctx, "-deps", "-test", "-export", `-f={{""}}`)
+		if j.compileErr != nil && ctx.Err() == nil {
 			j.compileErr = fmt.Errorf("the packages do not build:\n%w", j.compileErr)
 		}
 	})

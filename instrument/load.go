@@ -16,7 +16,7 @@ import (
 
 // A graph is the named packages, their tests and all that they import.
 type graph struct {
-	nodes    []*node            // plain packages before their variants for tests
+	nodes    []*node            // packages before their variants for tests
 	tests    []*test            // by import path
 	named    map[string]bool    // by import path
 	mains    []*packages.Module // the main modules that have a package here

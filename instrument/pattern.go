@@ -23,12 +23,14 @@ type pattern struct {
 func (j *job) parsePatterns(flag string, items []string, mains []*packages.Module) ([]*pattern, error) {
 	var all []*pattern
 	for _, given := range items {
-		if given = strings.TrimSpace(given); given == "" {
+		given = strings.TrimSpace(given)
+		if given == "" {
 			continue
 		}
 		p := &pattern{given: given, text: filepath.ToSlash(given)}
 		if build.IsLocalImport(p.text) || filepath.IsAbs(given) {
-			if p.text = importPath(j.abs(given), mains); p.text == "" {
+			p.text = importPath(j.abs(given), mains)
+			if p.text == "" {
 				return nil, fmt.Errorf("%s %s is outside the main module; give an import path", flag, given)
 			}
 		}
@@ -104,13 +106,15 @@ func (p *pattern) matchesFile(pkgPath, name string) bool {
 // isLibrary reports whether a package is part of foxgo's machinery, which runs
 // between executions and inside yields and so must have none itself.
 func isLibrary(pkgPath string) bool {
-	for _, root := range []string{
-		"github.com/foxgo/foxgo/runtime", "github.com/foxgo/foxgo/harness", "github.com/foxgo/foxgo/internal",
-		"pgregory.net/rapid", "github.com/anishathalye/porcupine",
-	} {
-		if rest, ok := strings.CutPrefix(pkgPath+"/", root+"/"); ok {
-			return !strings.Contains("/"+rest, "/testdata/")
-		}
-	}
-	return false
+	return isAmong(pkgPath, "github.com/foxgo/foxgo/runtime", "github.com/foxgo/foxgo/harness",
+		"github.com/foxgo/foxgo/harness/internal/...", "github.com/foxgo/foxgo/internal/bridge", "github.com/foxgo/foxgo/internal/engine/...",
+		"pgregory.net/rapid/...", "github.com/anishathalye/porcupine/...")
+}
+
+// isAmong reports whether a package is one of those named. "x/..." is x and all below it.
+func isAmong(pkgPath string, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool {
+		root, below := strings.CutSuffix(name, "/...")
+		return pkgPath == root || below && strings.HasPrefix(pkgPath, root+"/")
+	})
 }

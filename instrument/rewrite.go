@@ -54,14 +54,16 @@ func (j *job) rewriteAll(ctx context.Context, g *graph) error {
 		wg.Go(func() {
 			defer close(n.done)
 			for _, dep := range n.imports {
-				if <-dep.done; dep.err != nil {
+				<-dep.done
+				if dep.err != nil {
 					n.err = dep.err
 					return
 				}
 			}
 			cores <- struct{}{}
 			defer func() { <-cores }()
-			if n.err = context.Cause(ctx); n.err == nil {
+			n.err = context.Cause(ctx)
+			if n.err == nil {
 				n.err = j.resolve(ctx, fset, n)
 			}
 			if j.Progress != nil {
@@ -105,7 +107,8 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	}
 	key := j.key(n)
 	var ok bool
-	if n.entry, ok = j.cache.Get(key); ok && json.Unmarshal(n.entry.Data, &n.facts) == nil {
+	n.entry, ok = j.cache.Get(key)
+	if ok && json.Unmarshal(n.entry.Data, &n.facts) == nil {
 		if n.facts.Unread {
 			n.leaveAsLibrary()
 		}

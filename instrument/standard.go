@@ -14,7 +14,7 @@ import (
 )
 
 // foundations are the standard packages that cannot have yields, besides the
-// internal ones. "x/..." is x and all below it.
+// internal ones.
 var foundations = []string{
 	// The yields are in package runtime, which imports these.
 	"runtime/...", "unsafe", "math/bits", "structs",
@@ -25,11 +25,7 @@ var foundations = []string{
 
 // isFoundation reports whether a standard package is one that cannot have yields.
 func isFoundation(pkgPath string) bool {
-	return isInternal(pkgPath) ||
-		slices.ContainsFunc(foundations, func(name string) bool {
-			root, below := strings.CutSuffix(name, "/...")
-			return pkgPath == root || below && strings.HasPrefix(pkgPath, root+"/")
-		})
+	return isInternal(pkgPath) || isAmong(pkgPath, foundations...)
 }
 
 // isInternal is false for the parts of net/http, which are ordinary code.

@@ -38,9 +38,9 @@ type value struct {
 	// loose means that the last yield has been called, but the compiler will do
 	// its operation only when the value is consumed.
 	loose bool
-	// plain means that the code can be evaluated twice, cheaply and with the
+	// repeatable means that the code can be evaluated twice, cheaply and with the
 	// same result.
-	plain bool
+	repeatable bool
 	// parts are the single values, if the code is a list of temporaries.
 	parts []*code
 }
@@ -99,7 +99,7 @@ func (r *rewriter) yield(name, text string) *code {
 	return format("@.FoxYield(@.Fox"+name+", $)", r.label(name, text))
 }
 
-// yieldFor returns the yield of op, whose subject is nil or plain.
+// yieldFor returns the yield of op, whose subject is nil or repeatable.
 func (r *rewriter) yieldFor(op operation) *code {
 	if op.subject == nil {
 		return format("$$", lineOf(op.pos), r.yield(op.name, op.text))
@@ -121,7 +121,7 @@ func (r *rewriter) keep(op operation) *code {
 	ref, k := r.temporary(), kinds[op.kind]
 	r.fn.refs = append(r.fn.refs, ref)
 	op.subject.wrap(k.result+"@.FoxKeep"+k.name+"(&$, "+k.argument+")", ref, nil)
-	op.subject.loose, op.subject.plain = false, false
+	op.subject.loose, op.subject.repeatable = false, false
 	return ref
 }
 
@@ -157,7 +157,7 @@ func (r *rewriter) announce(op operation, operands ...*value) {
 			subjectLast = true
 		}
 	}
-	twice := op.subject == nil || op.subject.plain
+	twice := op.subject == nil || op.subject.repeatable
 
 	switch {
 	case last == nil && twice && r.canLead(op):
@@ -166,7 +166,7 @@ func (r *rewriter) announce(op operation, operands ...*value) {
 	case subjectLast:
 		s := op.subject
 		s.wrap(kinds[op.kind].result+"$"+yieldFormat(op), lineOf(op.pos), nil, r.label(op.name, op.text))
-		s.last, s.loose, s.plain = &event{s.code, 1, s.to}, false, false
+		s.last, s.loose, s.repeatable = &event{s.code, 1, s.to}, false, false
 	case last != nil && twice:
 		r.then(last, r.yieldFor(op))
 	case last != nil:
@@ -224,13 +224,13 @@ func (r *rewriter) attach(op operation, operands []*value) {
 
 // join returns n with its operands, which are in order, rewritten.
 func (r *rewriter) join(n ast.Node, operands ...*value) *value {
-	v := &value{plain: true}
+	v := &value{repeatable: true}
 	v.expr, _ = n.(ast.Expr)
 	parts := make([]*code, len(operands))
 	var loose *value
 	for i, operand := range operands {
 		parts[i] = operand.code
-		v.plain = v.plain && operand.plain
+		v.repeatable = v.repeatable && operand.repeatable
 		if operand.last == nil {
 			continue
 		}

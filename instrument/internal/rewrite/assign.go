@@ -104,7 +104,7 @@ func (r *rewriter) store(a assignment) *value {
 	// The yield needs the place a second time. Taking its address first
 	// instead would panic for a nil pointer before the calls on the right.
 	entry := a.update() && p.table != nil
-	if !p.plain && (entry || last != nil && (a.update() || r.st.effect != nil)) && !r.hoistTo(a.End()) {
+	if !p.repeatable && (entry || last != nil && (a.update() || r.st.effect != nil)) && !r.hoistTo(a.End()) {
 		if a.update() {
 			r.fail("no room for the temporaries that would separate the read from the write")
 		}
@@ -130,7 +130,7 @@ func (r *rewriter) store(a assignment) *value {
 func (r *rewriter) updateEntry(p place, last *value) {
 	yield := format("$@.FoxMap($).Update($, $)", lineOf(p.from), p.table.code, p.key.code, r.label("Update", r.describe(p)))
 	switch {
-	case !p.plain:
+	case !p.repeatable:
 	case last != nil:
 		r.then(last, yield)
 	case r.st.room&forYields != 0:
@@ -200,7 +200,7 @@ func (r *rewriter) storeEach(a assignment) *value {
 	}
 	var values []*code
 	for _, v := range r.values(a) {
-		if _, name := v.expr.(*ast.Ident); !v.plain || v.expr != nil && v.format == "" && !name && r.selfTyped(v.expr) {
+		if _, name := v.expr.(*ast.Ident); !v.repeatable || v.expr != nil && v.format == "" && !name && r.selfTyped(v.expr) {
 			v = r.pin(v)
 		}
 		if len(a.rhs) == 1 {

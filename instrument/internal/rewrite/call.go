@@ -131,7 +131,7 @@ func (r *rewriter) conversion(e *ast.CallExpr) *value {
 	x := r.expr(arg)
 	if !mayBe[*types.Slice](from) || !mayBe[*types.Basic](to) && !mayBe[*types.Array](to) {
 		v := r.join(e, x)
-		v.plain = v.plain && !types.IsInterface(to) && !isBasic(from, types.Uintptr)
+		v.repeatable = v.repeatable && !types.IsInterface(to) && !isBasic(from, types.Uintptr)
 		return v
 	}
 	// A slice becomes a string or an array: its elements are copied.

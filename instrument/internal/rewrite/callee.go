@@ -28,7 +28,8 @@ func (r *rewriter) yieldsItself(fun ast.Expr) bool {
 			return false
 		}
 	}
-	if f = f.Origin(); r.yieldless[f] || r.Yieldless != nil && r.Yieldless(f) {
+	f = f.Origin()
+	if r.yieldless[f] || r.Yieldless != nil && r.Yieldless(f) {
 		return false
 	}
 	path := f.Pkg().Path()
@@ -85,20 +86,20 @@ func inPackage(f *types.Func, path string) bool {
 	return f != nil && f.Pkg() != nil && f.Pkg().Path() == path
 }
 
-// calculators are the packages whose functions touch nothing shared as long as
+// purePackages are the packages whose functions touch nothing shared as long as
 // their arguments do not lead to it.
-var calculators = []string{
+var purePackages = []string{
 	"cmp", "math", "math/bits", "math/cmplx", "path", "strconv", "strings",
 	"unicode", "unicode/utf16", "unicode/utf8",
 }
 
-// calculations are single functions of that kind.
-var calculations = []string{
+// pureFunctions are single functions of that kind.
+var pureFunctions = []string{
 	"errors.New", "fmt.Errorf", "fmt.Sprint", "fmt.Sprintf", "fmt.Sprintln", "time.ParseDuration",
 }
 
-// harmless are the functions that touch nothing shared whatever they are given.
-var harmless = []string{
+// alwaysPure are the functions that touch nothing shared whatever they are given.
+var alwaysPure = []string{
 	"context.Background", "context.TODO", "reflect.TypeFor", "reflect.TypeOf",
 	"runtime.Caller", "runtime.KeepAlive", "runtime.NumCPU", "sync.NewCond",
 	"(*testing.common).Helper", "(*testing.common).Name", "(testing.TB).Helper", "(testing.TB).Name",
@@ -113,13 +114,13 @@ func (r *rewriter) pure(e *ast.CallExpr) bool {
 	switch recv, path := f.Signature().Recv(), f.Pkg().Path(); {
 	case strings.Contains(path, "."), r.Instrumented(path): // not in the standard library, or given yields
 		return false
-	case slices.Contains(harmless, f.FullName()):
+	case slices.Contains(alwaysPure, f.FullName()):
 		return true
 	case recv != nil:
 		if !isTime(recv.Type()) {
 			return false
 		}
-	case !slices.Contains(calculators, path) && !slices.Contains(calculations, f.FullName()):
+	case !slices.Contains(purePackages, path) && !slices.Contains(pureFunctions, f.FullName()):
 		return false
 	}
 	return !slices.ContainsFunc(e.Args, func(arg ast.Expr) bool { return !inert(r.Info.TypeOf(arg)) })

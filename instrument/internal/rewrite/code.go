@@ -66,9 +66,6 @@ func (c *code) wrap(f string, args ...*code) {
 	*c = code{from: c.from, to: c.to, format: f, args: args}
 }
 
-// maxText is the number of characters of source that a yield carries.
-const maxText = 60
-
 // text returns the source in [from, to) on one line, shortened.
 func (r *rewriter) text(from, to token.Pos) string {
 	src := r.Src[r.file.Offset(from):r.file.Offset(to)]
@@ -188,7 +185,8 @@ func (p *printer) seek(pos token.Pos) {
 	}
 	name := "" // the same file
 	if have.Filename != want.Filename {
-		if name = want.Filename; name == p.file.Name() {
+		name = want.Filename
+		if name == p.file.Name() {
 			name = p.path
 		}
 	}

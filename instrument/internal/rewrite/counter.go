@@ -6,10 +6,6 @@ import (
 	"go/types"
 )
 
-// maxLoopNodes bounds the nodes that are examined for one loop, so that a file
-// of nested loops or of gotos still takes linear time.
-const maxLoopNodes = 20000
-
 // hasCounter reports whether a loop looks as if it counted: it computes a
 // variable of its own goroutine from that variable's last value, and tests it,
 // in its own condition or in that of an if that leaves it. The answer is part of
@@ -64,7 +60,8 @@ func (p *counters) variables(e ast.Expr, f func(*types.Var)) {
 		return
 	}
 	for n := range ast.Preorder(e) {
-		if p.nodes++; p.nodes > maxLoopNodes {
+		p.nodes++
+		if p.nodes > maxLoopNodes {
 			return
 		}
 		if id, ok := n.(*ast.Ident); ok {
@@ -74,7 +71,8 @@ func (p *counters) variables(e ast.Expr, f func(*types.Var)) {
 }
 
 func (p *counters) visit(n ast.Node, stack []ast.Node) bool {
-	if p.nodes++; p.found || p.nodes > maxLoopNodes || n.Pos() >= p.to {
+	p.nodes++
+	if p.found || p.nodes > maxLoopNodes || n.Pos() >= p.to {
 		return false
 	}
 	switch n := n.(type) {

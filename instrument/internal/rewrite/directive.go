@@ -12,9 +12,9 @@ const (
 	skipDirective   = "//foxgo:skip"
 )
 
-// delicate lists the compiler's directives for functions that must not call
+// compilerDirectives lists the compiler's directives for functions that must not call
 // into the scheduler, or that would lose the directive's effect if they did.
-var delicate = []string{
+var compilerDirectives = []string{
 	"//go:nosplit", "//go:norace", "//go:nocheckptr", "//go:systemstack",
 	"//go:nowritebarrier", "//go:nowritebarrierrec", "//go:cgo_unsafe_args",
 	"//go:uintptrkeepalive",
@@ -41,7 +41,7 @@ func atomicFile(file *ast.File) bool {
 }
 
 func yieldless(d *ast.FuncDecl) bool {
-	return d.Body == nil || has(d.Doc, atomicDirective) || has(d.Doc, delicate...)
+	return d.Body == nil || has(d.Doc, atomicDirective) || has(d.Doc, compilerDirectives...)
 }
 
 // Yieldless returns the functions of a file that get no yields: those in
@@ -57,7 +57,7 @@ func Yieldless(file *ast.File) []*ast.FuncDecl {
 	return decls
 }
 
-// skip returns the first statement of a test that asks to be run plainly, or nil.
+// skip returns the first statement of a test that asks to be run without the scheduler, or nil.
 func (r *rewriter) skip(d *ast.FuncDecl) *code {
 	if !has(d.Doc, skipDirective) {
 		return nil

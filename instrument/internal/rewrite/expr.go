@@ -10,7 +10,7 @@ import (
 func (r *rewriter) expr(e ast.Expr) *value {
 	tv := r.Info.Types[e]
 	if tv.IsType() || tv.IsNil() || tv.Value != nil && r.known(e) {
-		return &value{code: splice(e), plain: true}
+		return &value{code: splice(e), repeatable: true}
 	}
 	if !r.known(e) {
 		return r.unknown(e)
@@ -49,7 +49,7 @@ func (r *rewriter) expr(e ast.Expr) *value {
 			return r.logical(e)
 		}
 		v := r.join(e, r.expr(e.X), r.expr(e.Y))
-		v.plain = v.plain && (e.Op == token.ADD || e.Op == token.SUB || e.Op == token.AND)
+		v.repeatable = v.repeatable && (e.Op == token.ADD || e.Op == token.SUB || e.Op == token.AND)
 		return v
 	case *ast.SliceExpr:
 		return r.early(e, e.Rbrack, func() *value { return r.slice(e) })
@@ -79,7 +79,7 @@ func (r *rewriter) unknown(e ast.Expr) *value {
 
 // impure marks v as not to be evaluated twice.
 func impure(v *value) *value {
-	v.plain = false
+	v.repeatable = false
 	return v
 }
 

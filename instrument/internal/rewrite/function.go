@@ -46,7 +46,8 @@ func (r *rewriter) function(signature *ast.FuncType, body *ast.BlockStmt, first 
 			shared = append(shared, name)
 		}
 	}
-	if r.fn.results = len(shared) > 0; r.fn.results {
+	r.fn.results = len(shared) > 0
+	if r.fn.results {
 		yield := r.yield("Any", "return")
 		if name := shared[0].Name; len(shared) == 1 {
 			yield = format("@.FoxAt(@.FoxRead, &$, $)", literal(name), r.label("Read", name))
@@ -60,7 +61,8 @@ func (r *rewriter) function(signature *ast.FuncType, body *ast.BlockStmt, first 
 // takeRefs returns the declaration of the references so far, if there are any.
 func (r *rewriter) takeRefs() []*code {
 	refs := r.fn.refs
-	if r.fn.refs = nil; len(refs) == 0 {
+	r.fn.refs = nil
+	if len(refs) == 0 {
 		return nil
 	}
 	return []*code{format("var $ @.FoxRef", list(refs, ", "))}

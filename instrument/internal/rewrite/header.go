@@ -27,8 +27,8 @@ func (r *rewriter) language() string {
 	return v
 }
 
-// freshLoopVariables reports whether each turn of a loop has its own variables.
-func (r *rewriter) freshLoopVariables() bool {
+// variablesPerTurn reports whether each turn of a loop has its own variables.
+func (r *rewriter) variablesPerTurn() bool {
 	v := r.language()
 	return v == "" || version.Compare(version.Lang(v), "go1.22") >= 0
 }

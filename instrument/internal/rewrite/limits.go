@@ -8,12 +8,22 @@ import (
 )
 
 const (
-	maxSize    = 32 << 20 // bytes in a file
+	// A file beyond these is refused, before it exhausts the memory or the stack.
+	maxSize    = 32 << 20 // bytes
 	maxNesting = 1000     // open brackets
 	maxDepth   = 10000    // levels of the syntax tree, which a+b+c+... deepens too
 
-	advice = "leave the file out with --exclude"
+	// A loop beyond these is taken to be waiting, so that a file of nested loops or
+	// of gotos still takes linear time.
+	maxLoopNodes     = 20000
+	maxWalkVariables = 200 // the work is quadratic in them
+
+	// maxText is the characters of source that a yield carries: about a column of
+	// a report. The text is part of the site, so a change breaks saved findings.
+	maxText = 60
 )
+
+const advice = "leave the file out with --exclude"
 
 // CheckSource refuses a file that is too large or too deeply nested. It takes
 // one pass over the bytes, so call it before the parser.
@@ -25,7 +35,8 @@ func CheckSource(path string, src []byte) error {
 	for i := 0; i < len(src); i++ {
 		switch src[i] {
 		case '(', '[', '{':
-			if depth++; depth > maxNesting {
+			depth++
+			if depth > maxNesting {
 				line := 1 + bytes.Count(src[:i], []byte("\n"))
 				return fmt.Errorf("%s:%d: brackets are nested more than %d deep; simplify the code, or %s", path, line, maxNesting, advice)
 			}

@@ -30,7 +30,8 @@ func (r *rewriter) forStmt(s *ast.ForStmt, room room, label string) (*code, *sta
 		}
 		if s.Post != nil {
 			c, st := r.simple(s.Post, noRoom)
-			if parts = append(parts, c); st.failed != "" {
+			parts = append(parts, c)
+			if st.failed != "" {
 				l.next = r.yieldFor(r.newOperation("Any", s.Post, nil, 0))
 			}
 		}
@@ -113,7 +114,7 @@ func (r *rewriter) calls(e ast.Expr) bool {
 
 // privateTurn reports whether setting the variables of s touches nothing shared.
 func (r *rewriter) privateTurn(s *ast.RangeStmt) bool {
-	return s.Tok == token.DEFINE && r.freshLoopVariables() || r.localNames([]ast.Expr{s.Key, s.Value})
+	return s.Tok == token.DEFINE && r.variablesPerTurn() || r.localNames([]ast.Expr{s.Key, s.Value})
 }
 
 // turn returns the yield that marks a turn of a loop.
@@ -187,7 +188,8 @@ func (r *rewriter) branch(s *ast.BranchStmt) (*code, *statement) {
 				inClosure = inClosure || l.closure
 				continue
 			}
-			if yield = l.next; yield != nil && inClosure {
+			yield = l.next
+			if yield != nil && inClosure {
 				// The iterator has to finish before the yield. The dead
 				// continue keeps the label in use.
 				if l.end == nil {

@@ -6,7 +6,7 @@ package rewrite
 // right; call those early. It reads variables only when the early operation or
 // the statement that needs them, their consumer, is about to run.
 //
-// A yield is a call, so it would make a read early. That is harmless unless an
+// A yield is a call, so it would make a read early. That is alwaysPure unless an
 // effect, an early operation that may change variables, lies to its right among
 // the consumer's operands. Such a read is late. The statement is then rewritten
 // again, with the early operations up to that effect hoisted into temporaries.
@@ -24,7 +24,7 @@ package rewrite
 //
 //	{ t := decode(&v); return FoxLoad(&v), t }
 //
-// In "for v < decode(&v)" there is no room for t. The read stays plain, gc does
+// In "for v < decode(&v)" there is no room for t. The read has no yield, gc does
 // it after the call, and the yield that follows the call stands for it:
 //
 //	for v < FoxThen(decode(&v), FoxYield(Any)) {
@@ -171,7 +171,7 @@ func (r *rewriter) early(e ast.Expr, end token.Pos, f func() *value) *value {
 	}
 	if hoist {
 		r.st.pending = pending
-		if !v.plain {
+		if !v.repeatable {
 			return r.declare(v, &r.st.before)
 		}
 	}
@@ -181,7 +181,7 @@ func (r *rewriter) early(e ast.Expr, end token.Pos, f func() *value) *value {
 // isEvent makes v, which is the expression e, its own last event.
 func (r *rewriter) isEvent(v *value, e ast.Expr) {
 	v.last = &event{v.code, results(r.Info.TypeOf(e)), e.End()}
-	v.plain = false
+	v.repeatable = false
 }
 
 // declare adds a declaration of temporaries for v to a list, and returns them.
@@ -200,10 +200,10 @@ func (r *rewriter) temporaries(v *value) (names *code, temps *value) {
 		all[i] = r.temporary()
 	}
 	parts := slices.Clone(all)
-	if _, call := ast.Unparen(v.expr).(*ast.CallExpr); !call && len(all) == 2 && !plainBool(second(t)) {
+	if _, call := ast.Unparen(v.expr).(*ast.CallExpr); !call && len(all) == 2 && !defaultBool(second(t)) {
 		parts[1] = format(untypedBool, all[1])
 	}
-	return list(all, ", "), &value{code: list(parts, ", ").over(v.from, v.to), expr: v.expr, plain: true, parts: parts}
+	return list(all, ", "), &value{code: list(parts, ", ").over(v.from, v.to), expr: v.expr, repeatable: true, parts: parts}
 }
 
 // untypedBool makes a bool assignable to any boolean type, even where the name

@@ -21,10 +21,10 @@ type place struct {
 }
 
 // place rewrites the operands of e. With pin, it puts them in temporaries where
-// needed to make the place plain.
+// needed to make the place repeatable.
 func (r *rewriter) place(e ast.Expr, pin bool) place {
 	if id, ok := e.(*ast.Ident); ok && id.Name == "_" {
-		return place{value: &value{code: splice(e), plain: true}}
+		return place{value: &value{code: splice(e), repeatable: true}}
 	}
 	if !r.known(e) {
 		return place{value: r.unknown(e)}
@@ -42,7 +42,7 @@ func (r *rewriter) place(e ast.Expr, pin bool) place {
 		p.value = r.join(e)
 		if v := r.variable(e); v != nil {
 			p.shared = r.shared(v)
-			p.plain = p.shared || !r.st.assigned[v]
+			p.repeatable = p.shared || !r.st.assigned[v]
 		}
 	case *ast.StarExpr:
 		p.value, p.shared = r.join(e, r.operand(r.expr(e.X), pin)), true
@@ -71,9 +71,9 @@ func (r *rewriter) place(e ast.Expr, pin bool) place {
 	return p
 }
 
-// operand returns v, in a temporary if pin asks for it to be plain.
+// operand returns v, in a temporary if pin asks for it to be repeatable.
 func (r *rewriter) operand(v *value, pin bool) *value {
-	if !pin || v.plain {
+	if !pin || v.repeatable {
 		return v
 	}
 	return r.pin(v)
@@ -109,12 +109,13 @@ func (r *rewriter) element(e *ast.IndexExpr, pin bool) place {
 	case *types.Map:
 		// The yield may yet change the operands, so they are not joined.
 		p.table, p.key, p.shared = x, index, true
-		p.value = &value{code: splice(e, x.code, index.code), expr: e, plain: x.plain && index.plain}
+		p.value = &value{code: splice(e, x.code, index.code), expr: e, repeatable: x.repeatable && index.repeatable}
 		return p
 	case nil: // a type parameter that may be a string, a slice or an array
 		if !r.Info.Types[e].Addressable() {
 			announced := r.announceRead(r.newOperation("Any", e, nil, 0), x, index)
-			if p.value = impure(r.join(e, x, index)); announced {
+			p.value = impure(r.join(e, x, index))
+			if announced {
 				r.looseEvent(p.value, e)
 			}
 			return p

@@ -116,7 +116,8 @@ func (p *progress) findMoves() bool {
 	nodes := 0
 	for _, s := range p.turnStmts() {
 		for n := range ast.Preorder(s) {
-			if nodes++; nodes > maxLoopNodes {
+			nodes++
+			if nodes > maxLoopNodes {
 				return false
 			}
 			switch n := n.(type) {

@@ -104,7 +104,7 @@ func File(in Input) (Output, error) {
 	for _, decl := range Yieldless(in.File) {
 		r.yieldless[in.Info.Defs[decl.Name]] = true
 	}
-	r.usage = analyse(in.File, in.Info, r.freshLoopVariables())
+	r.usage = analyse(in.File, in.Info, r.variablesPerTurn())
 
 	var parts []*code
 	for _, decl := range in.File.Decls {

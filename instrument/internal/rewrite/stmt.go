@@ -216,7 +216,7 @@ func (r *rewriter) deferStmt(s *ast.DeferStmt) *code {
 		case op.name == "":
 		case op.name == "Step":
 			r.willCall()
-		case op.subject == nil || op.subject.plain && r.st.effect == nil:
+		case op.subject == nil || op.subject.repeatable && r.st.effect == nil:
 			yield = r.yieldFor(op)
 		default:
 			yield = r.yieldKept(op, r.keep(op))

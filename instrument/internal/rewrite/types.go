@@ -83,8 +83,8 @@ func results(t types.Type) int {
 	return 1
 }
 
-// plainBool reports whether t is what an untyped boolean becomes by default.
-func plainBool(t types.Type) bool { return types.Identical(types.Default(t), types.Typ[types.Bool]) }
+// defaultBool reports whether t is what an untyped boolean becomes by default.
+func defaultBool(t types.Type) bool { return types.Identical(types.Default(t), types.Typ[types.Bool]) }
 
 // known reports whether the type checker gave e a type. It does not if e uses
 // cgo.
@@ -108,7 +108,7 @@ func (r *rewriter) selfTyped(e ast.Expr) bool {
 	case *ast.BinaryExpr:
 		switch e.Op {
 		case token.EQL, token.NEQ, token.LSS, token.LEQ, token.GTR, token.GEQ:
-			return plainBool(tv.Type)
+			return defaultBool(tv.Type)
 		case token.SHL, token.SHR:
 			return r.selfTyped(e.X)
 		}

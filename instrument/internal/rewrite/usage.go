@@ -69,18 +69,18 @@ func (u *usage) mark(e ast.Expr, f fact) {
 	}
 }
 
-// analyse finds the usage of a file. fresh says whether each turn of a loop has
+// analyse finds the usage of a file. perTurn says whether each turn of a loop has
 // its own variables.
-func analyse(file *ast.File, info *types.Info, fresh bool) *usage {
+func analyse(file *ast.File, info *types.Info, perTurn bool) *usage {
 	u := &usage{info, map[types.Object]fact{}}
-	ast.Walk(&analyser{usage: u, fresh: fresh, inPlace: map[ast.Node]bool{}}, file)
+	ast.Walk(&analyser{usage: u, perTurn: perTurn, inPlace: map[ast.Node]bool{}}, file)
 	return u
 }
 
 // An analyser visits one function.
 type analyser struct {
 	*usage
-	fresh bool
+	perTurn bool
 	// inPlace holds the literals that are only called by the goroutine that
 	// evaluates them, and the post statements that only initialise the next
 	// turn's variables.
@@ -145,7 +145,7 @@ func (a *analyser) calledInPlace(e ast.Expr) {
 func (a *analyser) assignments(n ast.Node) {
 	switch n := n.(type) {
 	case *ast.ForStmt:
-		if a.fresh && n.Post != nil && !hasLiteral(n.Post) {
+		if a.perTurn && n.Post != nil && !hasLiteral(n.Post) {
 			a.inPlace[n.Post] = true
 			a.assigned(n.Post, n.Pos())
 		}
@@ -160,7 +160,7 @@ func (a *analyser) assignments(n ast.Node) {
 			}
 		}
 	case *ast.RangeStmt:
-		if n.Tok == token.ASSIGN || !a.fresh && !isFunc(a.info.TypeOf(n.X)) {
+		if n.Tok == token.ASSIGN || !a.perTurn && !isFunc(a.info.TypeOf(n.X)) {
 			a.mark(n.Key, reassigned)
 			a.mark(n.Value, reassigned)
 		}

@@ -53,9 +53,6 @@ func (r *rewriter) walks(c cycle) bool {
 	return len(moves) > 0 && w.inEveryTurn(func(s ast.Stmt) bool { return moves[s] })
 }
 
-// maxWalkVariables bounds the work for one loop, which is quadratic in them.
-const maxWalkVariables = 200
-
 // survey fills flows and tests. It gives up on a loop that is too large.
 func (w *walk) survey() bool {
 	w.test(w.cond, token.LOR)
@@ -191,7 +188,8 @@ func (w *walk) decides(v *types.Var, tested map[*types.Var]bool) bool {
 func (w *walk) movesOn(f flow) bool {
 	amount := f.value
 	if !f.update {
-		if amount = w.amount(f); amount == nil {
+		amount = w.amount(f)
+		if amount == nil {
 			return w.sources(f.value, map[*types.Var]bool{}, true)[f.to]
 		}
 	}

@@ -42,7 +42,8 @@ func (f *function) ifStmt(s *dst.IfStmt) {
 			f.block(other)
 		case *dst.IfStmt:
 			stmts := f.apart(func() { f.ifStmt(other) })
-			if s.Else = stmts[0]; len(stmts) > 1 {
+			s.Else = stmts[0]
+			if len(stmts) > 1 {
 				s.Else = block(stmts)
 			}
 			s.Else.Decorations().Before, s.Else.Decorations().After = dst.None, dst.None

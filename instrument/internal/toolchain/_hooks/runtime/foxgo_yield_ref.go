@@ -87,7 +87,8 @@ func (r *FoxRef) next(site uint32, text string) {
 		return
 	}
 	foxAnnounce(foxOpRead, site, text, abi.NoEscape(r.addr), r.elem())
-	if r.len--; r.len > 0 { // never point past the end
+	r.len--
+	if r.len > 0 { // never point past the end
 		r.addr = add(abi.NoEscape(r.addr), r.typ.Size_)
 	}
 }
