@@ -27,6 +27,9 @@ func (j *job) choose(g *graph) {
 	taken := map[string]bool{}
 	for _, n := range g.nodes {
 		n.chosen = g.named[n.path()] || n.main() || !n.foundation() && (g.isDep(n) || j.overlaid(n))
+		if n.foundation() && j.overlaid(n) && !taken[n.GoFiles[0]] {
+			j.warn("the -overlay changes %s, which cannot have yields; it is built as changed, without them", n.path())
+		}
 		n.whole = n.chosen
 		for _, file := range n.GoFiles {
 			yields := g.yields(n, file)

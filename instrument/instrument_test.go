@@ -3,6 +3,7 @@ package instrument
 import (
 	"encoding/json"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -24,17 +25,22 @@ func writeFiles(t testing.TB, dir string, files map[string]string) {
 	}
 }
 
+func replacements(t *testing.T, overlay *Overlay) map[string]string {
+	t.Helper()
+	data, err := os.ReadFile(overlay.Path)
+	must(t, err)
+	var all overlayJSON
+	must(t, json.Unmarshal(data, &all))
+	return all.Replace
+}
+
 // overlayOf returns the overlay's files below opts.Dir, by relative name.
 func overlayOf(t *testing.T, opts Options) map[string]string {
 	t.Helper()
 	overlay, err := Make(t.Context(), opts)
 	must(t, err)
-	data, err := os.ReadFile(overlay.Path)
-	must(t, err)
-	var all overlayJSON
-	must(t, json.Unmarshal(data, &all))
 	files := map[string]string{}
-	for from, to := range all.Replace {
+	for from, to := range replacements(t, overlay) {
 		if name, ok := strings.CutPrefix(from, opts.Dir+string(filepath.Separator)); ok {
 			files[filepath.ToSlash(name)] = to
 		}
@@ -101,6 +107,34 @@ func TestCallerKnowsOfAnAtomicFunction(t *testing.T) {
 	}
 	if string(callers[0]) == string(callers[1]) {
 		t.Errorf("the call is not announced:\n%s", callers[1])
+	}
+}
+
+func TestHooksGoIntoTheUsersOverlay(t *testing.T) {
+	opts := Options{Cache: t.TempDir(), Dir: t.TempDir(), BuildFlags: []string{"-overlay=user.json"}}
+	out, err := exec.Command("go", "list", "-f={{.Dir}}", "sync").Output()
+	must(t, err)
+	path := filepath.Join(strings.TrimSpace(string(out)), "map.go")
+	if strings.Contains(path, "toolchain@") {
+		t.Skip("the go command allows no overlay on a toolchain that it downloaded")
+	}
+	src, err := os.ReadFile(path)
+	must(t, err)
+	user, err := json.Marshal(overlayJSON{map[string]string{path: "_map.go"}})
+	must(t, err)
+	writeFiles(t, opts.Dir, map[string]string{
+		"go.mod": "module m\ngo 1.26\n", "m.go": "package m\nimport _ \"sync\"\n",
+		"user.json": string(user), "_map.go": string(src) + "// the user's\n",
+	})
+	overlay, err := Make(t.Context(), opts)
+	must(t, err)
+	got, err := os.ReadFile(replacements(t, overlay)[path])
+	must(t, err)
+	if !strings.Contains(string(got), "// the user's") || !strings.Contains(string(got), "foxMapRead") {
+		t.Errorf("map.go lacks the user's change or the hooks:\n%s", got)
+	}
+	if len(overlay.Warnings) != 1 || !strings.Contains(overlay.Warnings[0], "changes sync, which cannot have yields") {
+		t.Errorf("the warnings are %q", overlay.Warnings)
 	}
 }
 
