@@ -162,6 +162,11 @@ func hostWantSteps(on bool)
 //go:linkname OwnPorts runtime.foxNetOwnPorts
 var OwnPorts bool
 
+// StackKey returns a hash of so many return addresses on the caller's stack, or 0 if that cannot be had cheaply.
+//
+//go:linkname StackKey runtime.foxStackKey
+func StackKey(frames int) uintptr
+
 // Hide leaves the calling goroutine out of goroutine dumps, in which tests look for leaks.
 //
 //go:linkname Hide runtime.foxHideSelf

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
@@ -163,7 +164,7 @@ func LostControl(e *sched.Execution) string {
 			who = "the goroutine started at " + trace.Place(trace.Function(e.LostFrom))
 		}
 		return who + " ran for a second without a yield, so the others were run beside it; if it waits in a dependency, add that to --deps"
-	case e.Outsider != 0:
+	case e.Outsider != 0 && !strings.HasPrefix(trace.Function(e.Outsider).Func, "runtime."): // finalizers and signals are expected
 		f := trace.Function(e.Outsider)
 		return fmt.Sprintf("a goroutine outside the execution, started in %s (%s), woke one of the test's", f.Func, trace.Place(f))
 	}

@@ -41,6 +41,7 @@ func stuckUnderTest(e *sched.Execution) bool {
 	return slices.ContainsFunc(e.Tasks, func(t *sched.Task) bool {
 		atLock := e.Stranded(t) && (t.Wait == sched.WaitLock || t.Wait == sched.WaitReadLock)
 		joined := joins && t.Parent != nil && isTest(t.Parent) && trace.StartedByTest(t)
-		return !t.Older && (isTest(t) || atLock || joined) && underTest(t)
+		stuck := e.Stranded(t) || t.State == sched.Ready || t.Wait == sched.WaitSleep // and not woken to try again
+		return !t.Older && stuck && (isTest(t) || atLock || joined) && underTest(t)
 	})
 }

@@ -71,11 +71,13 @@ type sleeper struct {
 	extra extra
 }
 
-func newTree(bound int, modest bool) *tree {
+func newTree(bound int, modest bool, stack stacks) *tree {
 	if modest {
 		bound = -1
 	}
-	return &tree{bound: bound, modest: modest, racy: map[uint32]bool{}, deferred: map[uint32][]*node{}}
+	x := &tree{bound: bound, modest: modest, racy: map[uint32]bool{}, deferred: map[uint32][]*node{}}
+	x.frames.stack = stack
+	return x
 }
 
 func (x *tree) alive() bool { return x.doubt == "" && (!x.begun || x.queued > 0) }

@@ -140,7 +140,7 @@ func (x *Explorer) proving(number int) bool {
 	case number != ProofFrom:
 		return false
 	}
-	x.tree = newTree(x.Preemptions, !x.kind.systematic)
+	x.tree = newTree(x.Preemptions, !x.kind.systematic, &processStacks)
 	return true
 }
 

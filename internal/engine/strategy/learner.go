@@ -65,6 +65,7 @@ func (l *learner) reset(sites *Sites, brief bool) {
 		l.placed = map[[2]uint32]int{}
 		l.cells, l.locks, l.visits = map[unsafe.Pointer]int32{}, map[unsafe.Pointer]uint64{}, map[uint32]visit{}
 	}
+	l.forget()
 	clear(l.placed)
 	clear(l.visits)
 	*l = learner{

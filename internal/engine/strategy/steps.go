@@ -159,7 +159,7 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 	case sched.Passes:
 		x.frames.passes(e.Passing)
 		if c := &x.tasks[t.Index+1].call; c.open {
-			foreign, depth := x.frames.look()
+			foreign, depth := x.frames.stack.look()
 			x.entries.resolve(t, c, foreign || depth <= c.depth)
 		}
 	case sched.Announced:
@@ -170,7 +170,7 @@ func (x *tree) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
 		}
 		if t.Shared() || t.Op == sched.OpLoop || t.Op == sched.OpGosched {
 			facts := &x.tasks[t.Index+1]
-			foreign, depth := x.frames.look()
+			foreign, depth := x.frames.stack.look()
 			facts.foreign = foreign
 			if !t.Library {
 				facts.call = call{mayEnter(&t.Access), depth}

@@ -17,7 +17,7 @@ func failOnce(t *testing.T) {
 	}
 }
 
-// fails: (?s)did not repeat.*the first time.*They first differ at switch
+// fails: (?s)did not repeat.*the first time.*does not control
 func TestAlone(t *testing.T) { failOnce(t) }
 
 // fails: (?s)did not repeat.*the first time

@@ -24,22 +24,14 @@ var foxCallers [4096]struct {
 
 // foxCallerFrames is how many frames can lie between foxCaller and the caller,
 // if nothing is inlined.
-const foxCallerFrames = 7
+const foxCallerFrames = 8
 
 // foxCaller looks at the stack. Only the holder of the baton may call it.
 //
 //go:noinline
 func foxCaller() foxCallerInfo {
-	gp := getg()
-	var key uintptr
-	fp := getfp()
-	for n := 0; n < foxCallerFrames && gp.stack.lo <= fp && fp < gp.stack.hi; n++ {
-		frame := unsafe.Pointer(fp)
-		key = (key ^ *(*uintptr)(add(frame, goarch.PtrSize))) * 0x9e3779b1
-		key ^= key >> 23
-		fp = *(*uintptr)(frame)
-	}
-	if key == 0 || gp.fox.state != foxRunning {
+	key := foxStackKey(foxCallerFrames)
+	if key == 0 || getg().fox.state != foxRunning {
 		return foxFindCaller()
 	}
 	entry := &foxCallers[key%uintptr(len(foxCallers))]
@@ -48,6 +40,22 @@ func foxCaller() foxCallerInfo {
 		entry.key, entry.info = key, info
 	}
 	return entry.info
+}
+
+// foxStackKey returns a hash of so many return addresses on the caller's stack.
+// It is 0 on a machine without frame pointers.
+//
+//go:linkname foxStackKey
+//go:noinline
+func foxStackKey(frames int) (key uintptr) {
+	gp := getg()
+	for fp := getfp(); frames > 0 && gp.stack.lo <= fp && fp < gp.stack.hi; frames-- {
+		frame := unsafe.Pointer(fp)
+		key = (key ^ *(*uintptr)(add(frame, goarch.PtrSize))) * 0x9e3779b1
+		key ^= key >> 23
+		fp = *(*uintptr)(frame)
+	}
+	return key
 }
 
 func foxFindCaller() foxCallerInfo {

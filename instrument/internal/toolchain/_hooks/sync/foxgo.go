@@ -6,15 +6,17 @@ import "internal/race"
 // is 0 if there is none.
 func runtime_foxEpoch() uint32
 
-// foxPool is a Pool's content under the scheduler. It is a stack that starts
-// empty in each execution, where the real content depends on the processor and
+// foxPool is a Pool's content under the scheduler. It is as on one processor, a
+// slot and a stack, and starts empty in each execution, where the real content depends on the processor and
 // the collector.
 type foxPool struct {
-	epoch  uint32
-	items  []any
-	old    int      // how many of them, from the bottom, have outlived a collection
-	next   *foxPool // in foxPools
-	listed bool
+	epoch   uint32
+	slot    any
+	items   []any
+	old     int      // how many of them, from the bottom, have outlived a collection
+	oldSlot bool     // and whether the slot has
+	next    *foxPool // in foxPools
+	listed  bool
 }
 
 // foxPools are those that may hold something in the execution that foxPoolsEpoch numbers.
@@ -33,8 +35,11 @@ func foxEmptyPools() {
 	for at := &foxPools; *at != nil; {
 		f := *at
 		f.keep(f.old)
-		f.old = len(f.items)
-		if f.old == 0 {
+		if f.oldSlot {
+			f.slot = nil
+		}
+		f.old, f.oldSlot = len(f.items), f.slot != nil
+		if f.old == 0 && !f.oldSlot {
 			*at, f.next, f.listed = f.next, nil, false
 		} else {
 			at = &f.next
@@ -74,7 +79,7 @@ func (f *foxPool) pin() bool {
 	foxPoolsEpoch = epoch
 	if f.epoch != epoch {
 		f.keep(len(f.items))
-		f.epoch = epoch
+		f.epoch, f.slot = epoch, nil
 	}
 	return true
 }
@@ -88,6 +93,11 @@ func (p *Pool) foxPut(x any) bool {
 	}
 	if !p.fox.listed {
 		p.fox.next, p.fox.listed, foxPools = foxPools, true, &p.fox
+	}
+	if p.fox.slot == nil && runtime_foxRules > 1 {
+		p.fox.slot, p.fox.oldSlot = x, false
+		runtime_procUnpin()
+		return true
 	}
 	old := p.fox.items
 	if len(old) == cap(old) { // append and copy would show in the race detector
@@ -106,7 +116,9 @@ func (p *Pool) foxGet() (x any, ok bool) {
 	if !p.fox.pin() {
 		return nil, false
 	}
-	if n := len(p.fox.items) - 1; n >= 0 {
+	if p.fox.slot != nil {
+		x, p.fox.slot = p.fox.slot, nil
+	} else if n := len(p.fox.items) - 1; n >= 0 {
 		x, p.fox.items[n] = p.fox.items[n], nil
 		p.fox.items, p.fox.old = p.fox.items[:n], min(p.fox.old, n)
 	}

@@ -7,6 +7,9 @@ import _ "unsafe" // for go:linkname
 //go:linkname runtime_foxOn
 var runtime_foxOn bool
 
+//go:linkname runtime_foxRules runtime.foxRules
+var runtime_foxRules uint8
+
 //go:noescape
 func runtime_foxYield(which int, receiver any)
 
