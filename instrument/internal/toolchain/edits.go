@@ -61,6 +61,9 @@ var schedulerEdits = []fileEdits{
 		first("chanrecv", `if foxOn { foxChannel(foxOpReceive, c, "receive") }`),
 		first("closechan", `if foxOn { foxChannel(foxOpClose, c, "close") }`),
 	}},
+	{"runtime/malloc.go", []edit{
+		first("mallocgcLarge", "if foxPass.frugal { foxAllocating(size) }"),
+	}},
 	{"runtime/stack.go", []edit{
 		change("newstack", "($) && !foxOverflow(gp, newsize)", "newsize > maxstacksize || newsize > maxstackceiling"),
 	}},

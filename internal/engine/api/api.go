@@ -100,6 +100,9 @@ type Subject = struct {
 	// has not returned, nothing can run and no timer is pending. It may look
 	// at what is blocked and release it; the execution then goes on.
 	Stuck func()
+	// Frugal makes an allocation of 64 MiB or more a Crash. Arguments that are
+	// made up can lead real code to take all the memory there is.
+	Frugal bool
 }
 
 // A Search is the budget and the method of one exploration.

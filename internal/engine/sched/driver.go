@@ -173,6 +173,7 @@ func (d *Driver) run(s *slot, spec *Spec) *Execution {
 		e.Rules = CurrentRules
 	}
 	hostRules, hostPass.deadline, hostPass.late = e.Rules, e.Deadline, false
+	hostPass.frugal = e.Frugal
 	hostWantSteps(e.Statements)
 	hostTookChance()
 
@@ -184,7 +185,7 @@ func (d *Driver) run(s *slot, spec *Spec) *Execution {
 	e.drive("")
 
 	e.collect()
-	hostPass.deadline = 0
+	hostPass.deadline, hostPass.frugal = 0, false
 	hostJoin()
 	if e.raced() {
 		e.lateTicks = 0

@@ -28,6 +28,7 @@ var hostPass struct {
 	site, visit            uint32
 	deadline               int64
 	late, overflow         bool
+	frugal                 bool
 }
 
 //go:linkname hostRules runtime.foxRules

@@ -18,6 +18,25 @@ type progress struct {
 	testLast  moment // the tick before which one last did
 }
 
+// limits returns those that apply now.
+func (e *Execution) limits() limits {
+	if e.Steps < e.MinSteps {
+		return Patient.limits()
+	}
+	return e.Patience.limits()
+}
+
+// Onset returns about how many steps the execution had made when its tests
+// were blocked for good, or 0 if they are not.
+func (e *Execution) Onset() int {
+	for _, t := range e.Tasks {
+		if (t.test || t.Planned || t.Index == 0) && t.State != Done && !t.Older && !e.Stranded(t) {
+			return 0
+		}
+	}
+	return e.testLast.steps
+}
+
 // allSpinning is called when no task has changed anything for a long time.
 func (e *Execution) allSpinning() {
 	e.Unfair, e.Hurried = true, true
@@ -25,7 +44,7 @@ func (e *Execution) allSpinning() {
 		return
 	}
 	e.idleRounds++
-	if e.draining || e.idleRounds >= e.Patience.limits().idleRounds || e.Outside {
+	if e.draining || e.idleRounds >= e.limits().idleRounds || e.Outside {
 		e.giveUp()
 	}
 }
@@ -38,7 +57,7 @@ func (e *Execution) charge() {
 	waiting := e.waiting + e.walked*walkPatience
 	tooLong := e.Steps-e.began.steps > maxSteps && e.depth > 0
 	switch {
-	case waiting > e.Patience.limits().effort, tooLong && waiting > Normal.limits().effort:
+	case waiting > e.limits().effort, tooLong && waiting > Normal.limits().effort:
 		e.giveUp()
 	case tooLong && !e.Package: // the package's run is the test, however long it takes
 		e.abort(Failure{Kind: Refused, Message: "one execution of it takes too many steps"})
@@ -78,7 +97,7 @@ func (e *Execution) tooManyTicks() bool {
 	if e.depth == 0 {
 		return false
 	}
-	l, now := e.Patience.limits(), e.Now()
+	l, now := e.limits(), e.Now()
 	since := e.began.time
 	endless := e.idleTicks > l.ticks && now-since > l.time || e.idleTicks > l.mostTicks
 	// Heartbeats make each second costly, so there the test's own wait is what counts.

@@ -15,6 +15,8 @@ type Spec struct {
 	Paces    []Pace
 	Timeout  int64 // if not 0, Body fails when it has taken so much virtual time
 	Patience Patience
+	MinSteps int  // until then it is Patient in any case
+	Frugal   bool // an allocation of 64 MiB or more is a Crash
 	RealTime bool // time keeps pace with the real one while the outside may act
 
 	// An execution is abandoned at this real time, or after so many steps; 0 is never.

@@ -271,9 +271,12 @@ func (x *examination) unrepeated() {
 	case x.facts.Exposed || x.suspect.spoilt:
 		x.Note("a failure (" + Brief(f) + ") did not repeat; it depends on more than the schedule, such as the timing of the outside world")
 	default:
-		x.doubt("did not repeat when its schedule was replayed")
+		x.doubt(NotAgain)
 	}
 }
+
+// NotAgain is the Doubt about a failure that has happened only once.
+const NotAgain = "did not repeat"
 
 func (x *examination) doubt(why string) {
 	x.Doubt = why

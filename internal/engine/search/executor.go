@@ -85,7 +85,8 @@ type Attempt struct {
 	Eager    bool         // or so: each timer fires as soon as it may
 	Like     *api.Failure // the failure that is expected
 	Patience sched.Patience
-	RealTime bool          // as in sched.Spec
+	MinSteps int           // as in sched.Spec
+	RealTime bool          // likewise
 	Reuse    bool          // a process that has made other attempts will do
 	Limit    time.Duration // of real time; 0 for none
 }
@@ -115,6 +116,7 @@ func (t Trial) passed() bool {
 type Facts struct {
 	Test       string // the top-level test to blame
 	Where      string // a hash of where its goroutines are stuck, if it hangs
+	Onset      int    // and after how many steps its test was
 	Sequential bool   // it had no choices
 	Exposed    bool   // the outside world, or foxgo's use of memory, may have made a difference
 	Overtook   bool   // as in sched.Result

@@ -20,6 +20,7 @@ type Minimiser struct {
 	Try       func(Attempt) *api.Failure
 	Knowledge strategy.Knowledge
 	Samples   int         // for each smaller number of preemptions
+	MinSteps  int         // before which a hang is not given up
 	Expired   func() bool // may be nil
 
 	best     api.Failure
@@ -29,6 +30,9 @@ type Minimiser struct {
 // Minimise returns the best that it finds, which may be f itself.
 func (m *Minimiser) Minimise(f api.Failure) api.Failure {
 	m.best, m.attempts = f, 0
+	if rules[f.Kind].hang {
+		m.tryTurns(f.Schedule.Turns) // to be rid of the turns in which it only goes on and on
+	}
 	m.edit()
 	for m.sample() {
 		m.edit()
@@ -47,7 +51,7 @@ func (m *Minimiser) try(a Attempt) bool {
 	m.attempts++
 	a.Like = &m.best
 	if rules[m.best.Kind].hang {
-		a.Patience = sched.Hasty
+		a.Patience, a.MinSteps = sched.Hasty, m.MinSteps
 	}
 	f := m.Try(a)
 	if !Same(f, &m.best) {

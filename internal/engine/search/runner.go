@@ -45,7 +45,7 @@ func (r *Runner) Continue(other *Runner) {
 func (r *Runner) Try(a Attempt, observer sched.Observer) Trial {
 	spec := r.spec()
 	strategy.Follow(a.Schedule, &spec)
-	spec.Observer, spec.Patience, spec.RealTime = observer, a.Patience, a.RealTime
+	spec.Observer, spec.Patience, spec.MinSteps, spec.RealTime = observer, a.Patience, a.MinSteps, a.RealTime
 	switch {
 	case a.Few != nil:
 		strategy.Few(a.Few.Seed, a.Few.Knowledge, a.Few.Preemptions, &spec)
@@ -108,7 +108,7 @@ func (r *Runner) judgeAlone() *api.Failure {
 }
 
 func (r *Runner) spec() sched.Spec {
-	return sched.Spec{Body: r.Subject.Body, Stuck: r.Subject.Stuck, Stall: int64(r.Stall), Keep: r.Keep}
+	return sched.Spec{Body: r.Subject.Body, Stuck: r.Subject.Stuck, Stall: int64(r.Stall), Keep: r.Keep, Frugal: r.Subject.Frugal}
 }
 
 func (r *Runner) run(number int, spec *sched.Spec) {
@@ -139,7 +139,7 @@ func FactsOf(e *sched.Execution, began int64) Facts {
 	case sched.Refused:
 		facts.Refusal = e.Failure.Message
 	case sched.Deadlock, sched.Livelock:
-		facts.Where = where(e)
+		facts.Where, facts.Onset = where(e), e.Onset()
 	}
 	return facts
 }
@@ -218,12 +218,12 @@ func where(e *sched.Execution) string {
 	return fmt.Sprintf("%08x", uint32(hash))
 }
 
-// ToTrace returns the attempt that repeats f for its report. That needs only
-// the first turns of a loop that never ends.
+// ToTrace returns the attempt that repeats f for its report. A hang is
+// given up where f was.
 func ToTrace(f *api.Failure) Attempt {
 	a := Attempt{Schedule: f.Schedule, Like: f}
-	if rules[f.Kind].hang && f.Steps < 100_000 {
-		a.Patience = sched.Hasty
+	if rules[f.Kind].hang {
+		a.Patience, a.MinSteps = sched.Hasty, f.Steps
 	}
 	return a
 }

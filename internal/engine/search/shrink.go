@@ -76,8 +76,9 @@ func fewest(all []string, holds func([]string) bool, stop func() bool) []string 
 // back on a process for each if the result does not hold in a fresh one.
 func (x *examination) minimiseSchedule(stop func() bool) *api.Failure {
 	f := &x.Failure
+	minSteps := min(onsetFactor*x.facts.Onset, f.Steps)
 	run := func(samples int, reuse bool) *api.Failure {
-		m := Minimiser{Knowledge: x.Options.Knowledge, Samples: samples, Expired: stop, Try: func(a Attempt) *api.Failure {
+		m := Minimiser{Knowledge: x.Options.Knowledge, Samples: samples, MinSteps: minSteps, Expired: stop, Try: func(a Attempt) *api.Failure {
 			a.Reuse, a.Limit = reuse, x.minimiseLimit()
 			return x.try(a).Failure
 		}}
@@ -91,7 +92,7 @@ func (x *examination) minimiseSchedule(stop func() bool) *api.Failure {
 	}
 
 	reuse := ToTrace(f)
-	reuse.Reuse = true
+	reuse.Reuse, reuse.MinSteps = true, minSteps
 	// The second attempt shows whether it repeats in a used process.
 	if !x.fresh && !x.rule.once && Same(x.try(reuse).Failure, f) && Same(x.try(reuse).Failure, f) {
 		least := run(usedSamples, true)

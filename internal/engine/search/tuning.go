@@ -42,6 +42,9 @@ const (
 // Minimising.
 const (
 	maxAttempts = 5000
+	// A hang beside heartbeats is believed after so many times the steps that led to it. A
+	// shorter wait would take the test's earlier ones for it.
+	onsetFactor = 3
 	// Random schedules for each smaller number of preemptions: in a used process, and in fresh ones.
 	usedSamples  = 500
 	freshSamples = 40

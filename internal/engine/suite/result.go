@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
@@ -249,16 +248,16 @@ func (t *test) conclude() error {
 
 // acceptDoubt fails the test for a failure that is no confirmed finding.
 func (t *test) acceptDoubt(f *search.Finding) error {
-	finding := config.Finding{Kind: f.Failure.Kind, Message: search.Brief(&f.Failure) + " (did not repeat)", Cause: config.Cause(f.Failure.Kind)}
+	finding := config.Finding{Kind: f.Failure.Kind, Message: search.Brief(&f.Failure) + " (" + f.Doubt + ")", Cause: config.Cause(f.Failure.Kind)}
 	finding.Known = t.context.Knows(t.name, finding.Cause)
 	t.result.Findings, t.result.Failed = append(t.result.Findings, finding), !finding.Known
 	if finding.Known {
 		t.shown = ""
 		return nil
 	}
-	t.report = fmt.Sprintf("foxgo: execution %d (seed %d) failed, but %s:\n    %s\n",
+	t.report = fmt.Sprintf("foxgo: execution %d (seed %d) failed, but it %s:\n    %s\n",
 		f.Failure.Execution, t.context.Seed, f.Doubt, cmp.Or(f.Failure.Message, f.Failure.Kind))
-	if !strings.HasPrefix(f.Doubt, "did not repeat") {
+	if f.Doubt != search.NotAgain {
 		return nil
 	}
 	job := t.job(f.Setting)

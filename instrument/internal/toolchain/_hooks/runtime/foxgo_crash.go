@@ -40,6 +40,15 @@ func os_foxExit(status string) {
 	}
 }
 
+// foxHuge is the size of an allocation that a frugal execution does not make.
+const foxHuge = 64 << 20
+
+func foxAllocating(size uintptr) {
+	if size >= foxHuge {
+		foxEnd(nil, "out of memory: an allocation of 64 MiB or more")
+	}
+}
+
 // foxWaitOverflow is what a goroutine waits for, for ever, once its stack has overflowed.
 const foxWaitOverflow = "stack overflow"
 

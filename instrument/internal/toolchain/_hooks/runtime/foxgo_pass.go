@@ -27,6 +27,7 @@ var foxPass struct {
 	deadline int64 // in real time; 0 for none
 	late     bool  // the deadline has passed
 	overflow bool  // the holder's stack has outgrown its limit
+	frugal   bool  // a huge allocation is a crash
 }
 
 const foxPrivateSites = 4096
