@@ -103,3 +103,29 @@ func (t *trace) outcomeOf(i int) int {
 	}
 	return i
 }
+
+// weighCouriers raises the latest events that have passed on the channel for
+// which goroutine g waits in vain, or the request that the channel is a field
+// of. Whoever took that last was to answer it.
+func (s *scale) weighCouriers(g int) {
+	const most = 3
+	op := s.waitingOperation(g)
+	if op == none || s.Events[op].Op.onLock() {
+		return
+	}
+	channels := append([]string{s.Events[op].Object}, s.Events[op].Channels...)
+	carried := slices.Clone(channels)
+	for i, n := op, 0; i != none && n < memory; i, n = s.links[i].prev, n+1 {
+		if e := &s.Events[i]; e.Op == Read && e.Value.Refers != "" && slices.Contains(channels, e.Value.Refers) {
+			carried = append(carried, e.Within)
+		}
+	}
+	for i, n := len(s.Events)-1, 0; i >= 0 && n < most; i-- {
+		e := &s.Events[i]
+		passes := e.Op == Send || e.Op == Receive || e.Op == Case || e.Op == Resume
+		if passes && e.Value.Refers != "" && slices.Contains(carried, e.Value.Refers) {
+			s.raise(i, cause, n)
+			n++
+		}
+	}
+}

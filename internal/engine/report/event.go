@@ -15,6 +15,7 @@ type Event struct {
 	Object   string   // a stable name for the lock, channel or variable, the same in all its events; may be ""
 	Kind     Kind     // of Object; for Select, of a timer's channel if it has one
 	Parts    []string // the variables that lie within Object
+	Within   string   // the object that Object lies within, named as in Value.Refers; may be ""
 	Channels []string // for Select, the channels of its cases
 	Shared   bool     // another goroutine touches Object too, and one of them changes it
 

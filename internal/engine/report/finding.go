@@ -41,6 +41,8 @@ type Goroutine struct {
 	On     string  // if Blocked: the name of the object, as in Event.Object; may be ""
 	Loop   Frame   // if Looping: the loop that it does not leave
 	Older  bool    // it was started before this execution, and joined it
+
+	Unrecorded bool // some of its events are among the Dropped
 }
 
 // A Role is what a goroutine is there for.

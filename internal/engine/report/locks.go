@@ -1,6 +1,7 @@
 package report
 
 import (
+	"maps"
 	"slices"
 )
 
@@ -28,13 +29,22 @@ func followLocks(t *trace) *locks {
 	}
 	for i := range t.Events {
 		if t.Dropped > 0 && i == t.DroppedAt {
-			// Any of them may have been released unseen. No holder is better than a wrong one.
-			clear(l.held)
-			clear(l.owed)
+			l.forget(t)
 		}
 		l.follow(t, i)
 	}
 	return l
+}
+
+// forget drops what may have changed among the events that are not recorded. No
+// holder is better than a wrong one. A goroutine that has slept through them all
+// still holds its locks, as the one of a deadlock beside a ticker does.
+func (l *locks) forget(t *trace) {
+	unsure := func(g int) bool { return !t.known(g) || t.Goroutines[g].Unrecorded || t.Goroutines[g].State == Done }
+	for lock, holds := range l.held {
+		l.held[lock] = slices.DeleteFunc(holds, func(h hold) bool { return unsure(h.g) })
+	}
+	maps.DeleteFunc(l.owed, func(g int, _ hold) bool { return unsure(g) })
 }
 
 func (l *locks) follow(t *trace, i int) {

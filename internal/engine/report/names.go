@@ -72,9 +72,11 @@ func (n *fileNames) file(at Frame) string {
 func (n *fileNames) shorten(at Frame) string {
 	const farthest = 32 // cells of directories
 	file := n.src.locate(at.File)
-	if rel, err := filepath.Rel(n.src.dir, file); err == nil && n.src.dir != "" {
+	resolved, _ := filepath.EvalSymlinks(n.src.dir) // a dependency's tests run in a link to it
+	for _, dir := range []string{n.src.dir, resolved} {
+		rel, err := filepath.Rel(dir, file)
 		rel = filepath.ToSlash(rel)
-		if cells(filepath.Dir(rel)) <= farthest && !strings.HasPrefix(rel, "../../../") && !strings.Contains(rel, "@") {
+		if err == nil && n.src.dir != "" && cells(filepath.Dir(rel)) <= farthest && !strings.HasPrefix(rel, "../../../") && !strings.Contains(rel, "@") {
 			return rel
 		}
 	}

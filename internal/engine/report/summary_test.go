@@ -3,6 +3,7 @@ package report
 import (
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -91,6 +92,23 @@ func TestHangIsPlacedWhereOthersWaitForIt(t *testing.T) {
 			t.Errorf("%s: got %s, want the line with %s", name, got.Place(), c.want)
 		}
 	}
+}
+
+func TestHangIsFollowedBackToWhoTookTheRequest(t *testing.T) {
+	s := newScript(api.Deadlock, "").start("a.Count()").at("s.orders <- item")
+	s.do(Send, "", "chan#1", "&order#1").last().Value.Refers = "order#1"
+	s.block(WaitSend, "chan#1").on(1).at("range tick").do(Receive, "", "chan#1", "&order#1").from(1).last().Value.Refers = "order#1"
+	for n := range 40 {
+		s.at("s.sold++").write(strconv.Itoa(n), "1")
+	}
+	s.exit().on(0).resume()
+	for n := range 40 {
+		s.at("a.sold").read(strconv.Itoa(n), "1")
+	}
+	s.do(Read, "o.done", "o.done", "chan#2").last().Value.Refers = "chan#2"
+	s.last().Within = "order#1"
+	s.at("\t<-done").do(Receive, "<-o.done", "chan#2", "").block(WaitReceive, "chan#2")
+	contains(t, s.Text(Style{Dir: shopDir()}), "send &order#1 on chan#1", "receive &order#1 from chan#1")
 }
 
 // The write that matters lies long before the failure, and behind much else that the goroutine takes in.

@@ -254,6 +254,12 @@ func TestHolders(t *testing.T) {
 			s.on(2).resume().exit()
 			wantLock(s, 1)
 		}, []string{"g1 waits to lock mu, which g2 held when it ended", "s.sold++ g2 took it here"}},
+		"known across dropped events that are not the holder's": {func(s *script) {
+			s.on(1).at(first).do(Lock, "", "mu", "").block(WaitSleep, "")
+			wantLock(s, 2)
+			s.Dropped, s.DroppedAt = 5, len(s.Events)
+			s.on(3).exit()
+		}, []string{"g2 waits to lock mu, which g1 holds"}},
 		"unknown across dropped events": {func(s *script) {
 			s.on(1).at(first).do(Lock, "", "mu", "").exit()
 			s.Dropped, s.DroppedAt = 5, len(s.Events)

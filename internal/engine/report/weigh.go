@@ -1,6 +1,7 @@
 package report
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
@@ -208,6 +209,7 @@ func (s *scale) weighFailure() {
 			if op := s.links[last].prev; op != none && s.blocks(op) {
 				s.raise(op, essential, n)
 			}
+			s.weighCouriers(g)
 			s.weighLeadUp(last)
 		}
 		for _, h := range w.holds[:min(len(w.holds), mostHolds)] {
@@ -264,24 +266,29 @@ func (s *scale) raiseSources(i, distance int) {
 	}
 }
 
-// weighLoops raises the first turn of the loops of a livelock: the first event
-// from each piece of code that its goroutine is still repeating at the end.
+// weighLoops raises the first turn of the loops of a livelock, after its last
+// preemption if it has such a turn: the first event from each piece of code that
+// its goroutine is still repeating at the end.
 func (s *scale) weighLoops() {
 	const reach = 128 // events
+	busiest, _ := s.busiest()
+	preemption := slices.Max(append(slices.Collect(maps.Keys(s.telling())), none))
 	for g, gr := range s.Goroutines {
-		if gr.State != Looping {
+		if gr.State != Looping || loopRank(gr) > max(loopRank(busiest), polls) {
 			continue
 		}
 		lately, first := map[site]bool{}, map[site]int{}
 		for i, n := s.lasts[g], 0; i != none; i, n = s.links[i].prev, n+1 {
 			if at := s.site(i); lately[at] {
-				first[at] = i
+				if _, seen := first[at]; i > preemption || !seen {
+					first[at] = i
+				}
 			} else if n < reach {
 				lately[at] = true
 			}
 		}
 		for _, i := range first {
-			if e := &s.Events[i]; !s.scaffolding[i] && !s.endsTurn(i) && (e.Shared || len(first) <= 4) {
+			if e := &s.Events[i]; !s.scaffolding[i] && !s.endsTurn(i) && (e.Shared && !s.routine(i) || len(first) <= 4) {
 				s.raise(i, cause, 1)
 				s.raiseSources(i, 1)
 			}

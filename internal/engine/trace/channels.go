@@ -78,12 +78,13 @@ func (tr *Tracer) notice(st *sched.Task, n notice, channel, typ, element unsafe.
 		ev.Outcome, ev.after = report.Closed, o.closed
 	case sends:
 		ev.Outcome, ev.Value = report.Sent, tr.element(typ, element)
+		t.operation.Value = ev.Value // for a receiver that drops it
 		o.send(t.operation)
 	case received:
 		ev.after = o.receive(t)
 		if o.kind == report.Plain {
 			ev.Value = tr.element(typ, element)
-			if element == nil && ev.after != nil && ev.after.Outcome == report.Sent { // the receiver drops it
+			if element == nil && ev.after != nil { // the receiver drops it
 				ev.Value = ev.after.Value
 			}
 		} else if ev.after != nil {

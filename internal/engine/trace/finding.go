@@ -16,12 +16,15 @@ import (
 // the subject of a leak, or nil.
 func (tr *Tracer) Fill(f *report.Finding, e *sched.Execution, leaked *sched.Task) {
 	setTracer(nil)
+	if tr.gap.open {
+		tr.closeGap(e)
+	}
 	tr.findParts()
 	index := tr.fillGoroutines(f, e, leaked)
 	position := make(map[*event]int, len(tr.events))
 	for i, ev := range tr.events {
-		if tr.dropped > 0 && i == maxEvents-lastEvents {
-			f.Dropped, f.DroppedAt = tr.dropped, len(f.Events)
+		if tr.gap.dropped > 0 && i <= tr.gap.at {
+			f.Dropped, f.DroppedAt = tr.gap.dropped, len(f.Events)
 		}
 		out := tr.resolve(ev)
 		if out.Other >= 0 {
@@ -45,7 +48,7 @@ func (tr *Tracer) Fill(f *report.Finding, e *sched.Execution, leaked *sched.Task
 func (tr *Tracer) resolve(ev *event) report.Event {
 	out := ev.Event
 	if o := ev.object; o != nil {
-		out.Object, out.Kind, out.Shared, out.Parts = o.name, o.kind, o.shared, o.parts
+		out.Object, out.Kind, out.Shared, out.Parts, out.Within = o.name, o.kind, o.shared, o.parts, o.within
 	}
 	// The frames above the first that has yields are those of a dependency.
 	frames, own := ev.stack.frames, 0
@@ -73,7 +76,7 @@ func (tr *Tracer) fillGoroutines(f *report.Finding, e *sched.Execution, leaked *
 	index := make([]int, len(tr.tasks))
 	for i, t := range tr.tasks {
 		index[i] = -1
-		if seen[i] || t.start.File != "" && !t.Older || t.Task == leaked {
+		if seen[i] || t.start.File != "" && !t.Older && !t.inGap || t.Task == leaked {
 			index[i] = len(f.Goroutines)
 			f.Goroutines = append(f.Goroutines, t.goroutine(e, leaked, severalTests))
 		}
@@ -82,7 +85,7 @@ func (tr *Tracer) fillGoroutines(f *report.Finding, e *sched.Execution, leaked *
 }
 
 func (t *task) goroutine(e *sched.Execution, leaked *sched.Task, severalTests bool) report.Goroutine {
-	g := report.Goroutine{Label: t.Label, Start: t.start, Older: t.Older, State: t.state, Stack: t.stack.frames, Inside: first(t.stack.standard)}
+	g := report.Goroutine{Label: t.Label, Start: t.start, Older: t.Older, Unrecorded: t.inGap, State: t.state, Stack: t.stack.frames, Inside: first(t.stack.standard)}
 	switch {
 	case t.RunsTest():
 		g.Role = report.Test

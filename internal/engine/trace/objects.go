@@ -19,6 +19,7 @@ type object struct {
 	shared   bool
 	users    []user
 	parts    []string // the variables within it
+	within   string   // the name of the object that it is a part of, if a pointer to that has been seen
 	traffic
 }
 
@@ -105,8 +106,8 @@ func (tr *Tracer) lockAt(p unsafe.Pointer) string {
 // it that are accessed by themselves: writing a field changes the struct.
 func (tr *Tracer) findParts() {
 	const most = 16 // keeps a large array from weighing on each of its events
-	keys := slices.DeleteFunc(slices.Collect(maps.Keys(tr.objects)), func(k objectKey) bool { return !tr.objects[k].variable })
-	slices.SortFunc(keys, func(a, b objectKey) int { return cmp.Or(cmp.Compare(a.addr, b.addr), cmp.Compare(b.size, a.size)) })
+	keys := slices.DeleteFunc(slices.SortedFunc(maps.Keys(tr.objects), outerFirst), func(k objectKey) bool { return !tr.objects[k].variable })
+	tr.findOwners(keys)
 	for i, key := range keys {
 		whole := tr.objects[key]
 		for _, inner := range keys[i+1 : min(i+1+most, len(keys))] {
@@ -118,6 +119,23 @@ func (tr *Tracer) findParts() {
 			if part.shared || whole.shared || meet(whole.users, part.users) {
 				part.shared, whole.shared = true, true
 			}
+		}
+	}
+}
+
+func outerFirst(a, b objectKey) int {
+	return cmp.Or(cmp.Compare(a.addr, b.addr), cmp.Compare(b.size, a.size))
+}
+
+// findOwners finds the outermost named object around each of some variables, which are in order.
+func (tr *Tracer) findOwners(variables []objectKey) {
+	owners := slices.SortedFunc(maps.Keys(tr.pointees), outerFirst)
+	for _, v := range variables {
+		for len(owners) > 0 && owners[0].addr+owners[0].size <= v.addr {
+			owners = owners[1:]
+		}
+		if len(owners) > 0 && owners[0].addr <= v.addr {
+			tr.objects[v].within = tr.pointees[owners[0]]
 		}
 	}
 }

@@ -19,7 +19,7 @@ var operations = map[sched.Op]report.Op{
 	sched.OpGroupAdd: report.GroupAdd, sched.OpGroupWait: report.GroupWait,
 	sched.OpDial: report.Dial, sched.OpAccept: report.Accept,
 	sched.OpSocketRead: report.SocketRead, sched.OpSocketWrite: report.SocketWrite, sched.OpSocketClose: report.SocketClose,
-	sched.OpAny: report.Call, sched.OpLoop: report.Loop, sched.OpCount: report.Loop, sched.OpMark: report.Begin,
+	sched.OpAny: report.Call, sched.OpLoop: report.Loop, sched.OpCount: report.Loop, sched.OpWalk: report.Loop, sched.OpMark: report.Begin,
 }
 
 // socketCalls tells apart the calls that are one operation to the scheduler.

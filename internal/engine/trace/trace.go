@@ -15,6 +15,9 @@ import (
 type Tracer struct {
 	// AtStep, if set, is called on a goroutine's own stack as it reaches each yield.
 	AtStep func(e *sched.Execution)
+	// Steps is the step at which the execution is expected to fail. Without it, the
+	// events before the failure of a long execution are not recorded.
+	Steps int
 	// HaltAt, if not 0, is the step in which the process is known to crash. The
 	// execution is halted there, once the turns in HaltAfter have been taken.
 	HaltAt, HaltAfter int
@@ -24,7 +27,7 @@ type Tracer struct {
 	values
 	tasks    []*task
 	events   []*event
-	dropped  int
+	gap      gap
 	objects  map[objectKey]*object
 	calls    map[call]*stack // the latest at each call, which may have set a timer
 	helpers  map[string]bool // the functions that have called t.Helper
@@ -57,6 +60,7 @@ type task struct {
 	waits report.Wait
 	stack *stack
 	step  int
+	inGap bool           // it has done something that is not recorded
 	loop  []report.Frame // the outermost waiting loop that it has turned in lately
 
 	last      *event // its latest
@@ -70,12 +74,6 @@ type task struct {
 	mapType unsafe.Pointer // of the map that it accesses, or nil
 	before  report.Value
 }
-
-// Of a long execution, the first and the last events are kept.
-const (
-	maxEvents  = 300_000
-	lastEvents = 50_000
-)
 
 // New returns a Tracer that has seen nothing.
 func New() *Tracer {
@@ -103,6 +101,8 @@ func (tr *Tracer) Observe(e *sched.Execution, what sched.Event, st *sched.Task) 
 	tr.noteRace(tr.member(e.Current))
 	switch t := tr.member(st); {
 	case tr.failed:
+	case tr.skips(e, what, t):
+		tr.haltIfDue(e, what, t)
 	case what == sched.Born || what == sched.Joined:
 		tr.enter(e, st, what == sched.Born)
 	case what == sched.Fired:
@@ -115,6 +115,7 @@ func (tr *Tracer) Observe(e *sched.Execution, what sched.Event, st *sched.Task) 
 		tr.timer = nil
 		tr.complete(t)
 		tr.follow(e, what, t)
+		tr.haltIfDue(e, what, t)
 	}
 }
 
@@ -123,7 +124,7 @@ func racesReported() int
 
 // noteRace marks the latest operation of t, if the race detector has just reported it.
 func (tr *Tracer) noteRace(t *task) {
-	if t == nil || tr.failed || tr.races < 0 || racesReported() == tr.races {
+	if t == nil || tr.failed || tr.gap.open || tr.races < 0 || racesReported() == tr.races {
 		return
 	}
 	tr.races = -1
@@ -157,6 +158,9 @@ func (tr *Tracer) follow(e *sched.Execution, what sched.Event, t *task) {
 	case sched.Failed:
 		tr.fails(e, t)
 	}
+}
+
+func (tr *Tracer) haltIfDue(e *sched.Execution, what sched.Event, t *task) {
 	if (what == sched.Performs || what == sched.Resumed) && tr.HaltAt > 0 && e.Steps >= tr.HaltAt && len(e.Turns) >= tr.HaltAfter {
 		tr.add(e, t, report.Crash)
 		t.state, tr.failed, tr.halted = report.Panicked, true, true
@@ -195,8 +199,10 @@ func (tr *Tracer) enter(e *sched.Execution, st *sched.Task, born bool) {
 		if !st.Planned && t.start.File == "" {
 			t.start = first(parent.stack.frames)
 		}
-		ev := tr.add(e, parent, report.Go)
-		ev.Text, ev.Other = parent.Text, st.Index
+		if !tr.gap.open {
+			ev := tr.add(e, parent, report.Go)
+			ev.Text, ev.Other = parent.Text, st.Index
+		}
 	}
 }
 
@@ -208,17 +214,10 @@ func (tr *Tracer) member(st *sched.Task) *task {
 	return tr.tasks[st.Index]
 }
 
-func (tr *Tracer) count() int { return len(tr.events) + tr.dropped }
+func (tr *Tracer) count() int { return len(tr.events) + tr.gap.dropped }
 
 // add records an event of t, or of the clock if t is nil.
 func (tr *Tracer) add(e *sched.Execution, t *task, op report.Op) *event {
-	if len(tr.events) >= maxEvents+lastEvents {
-		for _, ev := range tr.events[maxEvents-lastEvents : maxEvents] {
-			ev.after = nil // or a chain of them would keep all alive
-		}
-		tr.events = append(tr.events[:maxEvents-lastEvents], tr.events[maxEvents:]...)
-		tr.dropped += lastEvents
-	}
 	ev := &event{Event: report.Event{G: -1, Op: op, Other: -1, Step: e.Steps, Time: time.Duration(e.Now())}, stack: new(stack)}
 	if t != nil {
 		if t.last == nil {

@@ -15,9 +15,10 @@ import (
 // values formats the user's variables. It goes by their types alone, so that it
 // runs none of the user's code, and reads them through sched.Peek.
 type values struct {
-	names  map[named]string
-	counts map[string]int
-	alive  []unsafe.Pointer // so that no address gets a second meaning
+	names    map[named]string
+	counts   map[string]int
+	pointees map[objectKey]string // the names of what pointers point to
+	alive    []unsafe.Pointer     // so that no address gets a second meaning
 
 	abridged bool   // something was left out of the value being formatted
 	referred string // the last object that it refers to
@@ -85,7 +86,11 @@ func (v *values) format(t reflect.Type, p unsafe.Pointer, depth int) string {
 		if target := peek[unsafe.Pointer](p); target != nil && isMessage(t.Elem()) {
 			return "error(" + v.format(t.Elem().Field(0).Type, target, 0) + ")"
 		}
-		return v.reference(p, "&", shortName(t.Elem()))
+		text := v.reference(p, "&", shortName(t.Elem()))
+		if text != "nil" {
+			v.pointees[objectKey{uintptr(peek[unsafe.Pointer](p)), t.Elem().Size()}] = v.referred
+		}
+		return text
 	case reflect.UnsafePointer:
 		return v.reference(p, "&", "pointer")
 	case reflect.Chan:
@@ -281,4 +286,6 @@ func Describe(value any) string {
 	return v.format(reflect.TypeFor[any](), unsafe.Pointer(&value), 2)
 }
 
-func newValues() values { return values{names: map[named]string{}, counts: map[string]int{}} }
+func newValues() values {
+	return values{names: map[named]string{}, counts: map[string]int{}, pointees: map[objectKey]string{}}
+}
