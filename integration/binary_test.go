@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-// A testBinary is an instrumented test binary of a package in the checkout.
+// A testBinary is an instrumented test binary of a package, as a rule one in the checkout.
 type testBinary struct {
 	t        testing.TB
 	dir      string
@@ -20,7 +20,10 @@ type testBinary struct {
 }
 
 func buildTestBinary(t testing.TB, pkg string) *testBinary {
-	b := &testBinary{t: t, dir: filepath.Join(checkout, pkg), path: filepath.Join(t.TempDir(), "test.exe"), env: os.Environ()}
+	if !filepath.IsAbs(pkg) {
+		pkg = filepath.Join(checkout, pkg)
+	}
+	b := &testBinary{t: t, dir: pkg, path: filepath.Join(t.TempDir(), "test.exe"), env: os.Environ()}
 	env := setUp(t)
 	for name, value := range env {
 		b.env = append(b.env, name+"="+value)

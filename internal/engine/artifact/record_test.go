@@ -29,11 +29,11 @@ func version1() Record {
 		Seed:  math.MaxUint64,
 		Epoch: time.Date(2026, 3, 1, 12, 0, 0, 5, time.UTC), Stall: 50 * time.Microsecond,
 		Leaks:   "auto",
-		Prelude: []Earlier{{"TestOpen", api.Schedule{Seed: 4}}},
+		Prelude: []Earlier{{"TestOpen", api.Schedule{Seed: 4, Rules: 1}}},
 		Failure: api.Failure{
 			Kind: api.Failed, Key: "shop_test.go:26", Message: "got <1>,\nwant 2", Execution: 3, Preemptions: 1, Steps: 41,
 			Schedule: api.Schedule{
-				Seed: 1<<53 + 1,
+				Seed: 1<<53 + 1, Rules: 1,
 				Turns: []api.Turn{
 					{G: 2, Step: api.Blocked}, {G: 5, Step: 12, Site: 0x9f3}, {G: api.Clock, Step: api.Blocked},
 					{G: math.MaxUint32, Mark: 2, Step: 0},
@@ -81,8 +81,37 @@ func TestVersion1(t *testing.T) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
-	if r := version1(); string(r.Encode()) != text {
+	r := version1()
+	if got, err := Decode(r.Encode()); err != nil || !reflect.DeepEqual(got, r) {
+		t.Errorf("written again, it is %+v, %v", got, err)
+	}
+}
+
+// version2 is what testdata/version2.json holds. Neither may ever change.
+func version2() Record {
+	r := version1()
+	r.Invocation = &Invocation{Args: []string{"-n=2", "input"}, Verbose: true, Timeout: 10 * time.Minute}
+	r.Tests, r.Prelude, r.Payload = []string{"TestStock", "TestShop"}, nil, nil
+	r.Failure.Schedule = api.Schedule{
+		Seed:  7,
+		Turns: []api.Turn{{G: 5, Step: 12, Site: 0x9f3, Visit: 2}, {G: api.Clock, Step: api.Pause}, {G: 2, Step: api.Blocked}},
+		Picks: []api.Pick{{G: api.Clock, Nth: 1, Case: 1}},
+		Paces: []api.Pace{{Site: 0xa1, Nanos: 4000}},
+	}
+	return r
+}
+
+func TestVersion2(t *testing.T) {
+	data, err := os.ReadFile("testdata/version2.json")
+	text, r := strings.ReplaceAll(string(data), "\r\n", "\n"), version2()
+	if got, err2 := Decode(data); err != nil || err2 != nil || !reflect.DeepEqual(got, r) {
+		t.Errorf("got %+v, %v, %v", got, err, err2)
+	}
+	if string(r.Encode()) != text {
 		t.Errorf("the encoding has changed without a new version:\n%s", r.Encode())
+	}
+	if _, err := Decode([]byte(strings.Replace(text, "-n=2", "-test.cpuprofile=x", 1))); err == nil || !strings.Contains(err.Error(), "a flag of go test") {
+		t.Errorf("with a flag of go test among the arguments: %v", err)
 	}
 }
 
@@ -92,7 +121,7 @@ func TestRoundTrip(t *testing.T) {
 	turn := rapid.Custom(func(t *rapid.T) api.Turn {
 		return api.Turn{
 			G: rapid.Uint32().Draw(t, "g"), Mark: rapid.Uint32().Draw(t, "mark"),
-			Step: rapid.IntMin(api.Blocked).Draw(t, "step"), Site: rapid.Uint32().Draw(t, "site"),
+			Step: rapid.IntMin(api.Blocked).Draw(t, "step"), Site: rapid.Uint32().Draw(t, "site"), Visit: rapid.Uint32().Draw(t, "visit"),
 		}
 	})
 	pick := rapid.Custom(func(t *rapid.T) api.Pick {
@@ -130,8 +159,8 @@ func TestDamage(t *testing.T) {
 		{"package main\n", "not a replay file"},
 		{"[1]", "not a replay file"},
 		{"null", "not a replay file"},
-		{`{"Replace": {}, "version": 2}`, "not a replay file"},
-		{edit(`"version": 1`, `"version": 2, "novel": true`), "of version 2, and this foxgo reads up to version 1; install a newer foxgo"},
+		{`{"Replace": {}, "version": 3}`, "not a replay file"},
+		{edit(`"version": 1`, `"version": 3, "novel": true`), "of version 3, and this foxgo reads up to version 2; install a newer foxgo"},
 		{edit(`"version": 1`, `"version": 0`), `"version" is 0`},
 		{edit(`"version": 1`, `"version": "1"`), `"version" is not a whole number`},
 		{edit(`"version": 1,`, ""), `"version" is missing`},
@@ -139,7 +168,7 @@ func TestDamage(t *testing.T) {
 		{edit(`"test": "TestShop"`, `"test": null`), `"test" is missing`},
 		{edit(`"test": "TestShop"`, `"test": ""`), `"test" is empty`},
 		{edit(`"example.com/shop"`, `"-exec=x"`), "not an import path"},
-		{edit(`"skip"`, `"skipp"`), `"skipp" is not a field of version 1`},
+		{edit(`"skip"`, `"skipp"`), `"skipp" is not a field of version 2`},
 		{edit(`"-race"`, `7`), `"flags" is not a list of strings`},
 		{edit(`"18446744073709551615"`, `18446744073709551615`), `"seed" is not a string`},
 		{edit(`"18446744073709551615"`, `"18446744073709551616"`), "at most 64 bits"},

@@ -114,10 +114,7 @@ func (x *examination) tryIn(setting Setting, a Attempt) (trial Trial) {
 func (x *examination) again(f *api.Failure) Attempt {
 	a := Attempt{Schedule: f.Schedule, Like: f}
 	if !x.rule.hang { // the execution may have been a patient one
-		a.Patience = sched.Patient
-	}
-	if f.Kind == api.Leak || x.witness != nil {
-		a.Patience = x.Patience
+		a.MinSteps = f.Steps
 	}
 	return a
 }

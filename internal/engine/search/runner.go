@@ -222,8 +222,9 @@ func where(e *sched.Execution) string {
 // given up where f was.
 func ToTrace(f *api.Failure) Attempt {
 	a := Attempt{Schedule: f.Schedule, Like: f}
+	a.MinSteps = f.Steps
 	if rules[f.Kind].hang {
-		a.Patience, a.MinSteps = sched.Hasty, f.Steps
+		a.Patience = sched.Hasty
 	}
 	return a
 }

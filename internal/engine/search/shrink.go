@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
 func (x *examination) minimiseLimit() time.Duration {
@@ -80,6 +81,9 @@ func (x *examination) minimiseSchedule(stop func() bool) *api.Failure {
 	run := func(samples int, reuse bool) *api.Failure {
 		m := Minimiser{Knowledge: x.Options.Knowledge, Samples: samples, MinSteps: minSteps, Expired: stop, Try: func(a Attempt) *api.Failure {
 			a.Reuse, a.Limit = reuse, x.minimiseLimit()
+			if !x.rule.hang && x.Patience == sched.Patient {
+				a.Patience = sched.Patient
+			}
 			return x.try(a).Failure
 		}}
 		if x.learnt.Length > 0 {

@@ -174,7 +174,7 @@ func (p *packageRun) fail(e *sched.Execution) *firstRun {
 	} else if t.Failure == nil {
 		p.failed = true
 		t.Failure = search.Describe(e, p.job.Context.Known != "")
-		t.Failure.Schedule = api.Schedule{Seed: e.Seed, Paces: e.Paces}
+		t.Failure.Schedule, t.Failure.Steps = api.Schedule{Seed: e.Seed, Paces: e.Paces}, e.Steps
 	}
 	return t
 }
