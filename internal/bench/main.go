@@ -3,9 +3,10 @@
 //
 // Usage, from the root of the checkout:
 //
-//	go run ./internal/bench [-cases DIR] [-only costs|executions|time]
+//	go run ./internal/bench [-cases DIR] [-workloads DIR] [-only costs|workloads|executions|time]
 //
-// Each directory in DIR is a module whose tests have a bug, in its own code or
+// The inputs are in testdata unless others are named. Each directory in that of -cases
+// is a module whose tests have a bug, in its own code or
 // in a module that it requires directly.
 package main
 
@@ -20,16 +21,17 @@ import (
 
 func main() {
 	cases := flag.String("cases", "", "a `directory` of modules with a bug each")
-	only := flag.String("only", "", "measure only costs, executions or time")
+	only := flag.String("only", "", "measure only costs, workloads, executions or time")
+	others := flag.String("workloads", "", "the `directory` of a package with TestAlone, TestPrivate, TestHTTP and TestStress")
 	seeds := flag.Int("seeds", 20, "searches of each case")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(*cases, *only, *seeds); err != nil {
+	if err := run(*cases, *others, *only, *seeds); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func run(cases, only string, seeds int) error {
+func run(cases, others, only string, seeds int) error {
 	temp, err := os.MkdirTemp("", "foxgo-bench")
 	if err != nil {
 		return err
@@ -46,9 +48,12 @@ func run(cases, only string, seeds int) error {
 			return err
 		}
 	}
-	if cases == "" {
-		fmt.Println("For the executions and the time to a bug, name a directory of cases: make bench CASES=DIR")
-	} else if only != "costs" {
+	if only == "" || only == "workloads" {
+		if err := workloads(b, others); err != nil {
+			return err
+		}
+	}
+	if only == "" || only == "executions" || only == "time" {
 		return bugs(b, cases, seeds, only != "executions")
 	}
 	return nil
