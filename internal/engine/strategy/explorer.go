@@ -85,6 +85,8 @@ func (x *Explorer) Prepare(number int, spec *sched.Spec) {
 	case x.Near != nil && x.made <= nearExecutions && x.made%2 == 0:
 		Follow(*x.Near, spec)
 		spec.Strategy = near(*x.Near, r)
+	case number == 2 && x.Knowledge.Sockets && x.kind.name == Portfolio:
+		spec.Strategy = &relay{random: r}
 	case number > 1:
 		x.pick(number, r, pauses, spec)
 	}

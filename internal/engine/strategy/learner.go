@@ -243,6 +243,7 @@ func (l *learner) end(k *Knowledge, e *sched.Execution) {
 			decisions += v.count
 			chances += v.pauses
 		}
+		k.Sockets = k.Sockets || v.op == sched.OpSocketWrite
 	}
 	// Spinning can make one execution far longer than the rest, so an estimate moves halfway.
 	halfway := func(old, seen int) int {

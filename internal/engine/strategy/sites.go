@@ -27,6 +27,7 @@ type Knowledge struct {
 	AtomicWrites         []uint32 // private too, but in a loop the scheduler must see them
 	Places               []Place
 	TryLock              bool
+	Sockets              bool // one has been written to
 	Partial              bool // an execution is too long to learn all of it
 
 	// Of one execution.

@@ -57,7 +57,7 @@ func overtakeStream(t *testing.T, client, server net.Conn) {
 	overtake(t, client, func() { io.CopyN(server, server, 1) })
 }
 
-// fails: (?s)the answer came first.*(socket\.Write|write to socket)
+// fails: (?s)the answer came first.*found in execution 2 .*(socket\.Write|write to socket)
 func TestAnswerOverTCP(t *testing.T) {
 	client, server := connect(t, listen())
 	overtakeStream(t, client, server)
