@@ -237,6 +237,7 @@ func (en *Engine) Report(name string, subject api.Subject, f api.Failure, payloa
 	en.with(subject, func(r *search.Runner, tally *Tally) {
 		var finding report.Finding
 		tracer := trace.New()
+		tracer.Steps = f.Steps
 		if again := r.Try(search.ToTrace(&f), tracer).Failure; again == nil && f.Kind != api.DataRace {
 			finding.Notes = []string{"It did not repeat when its schedule was replayed, so it depends on more than the schedule."}
 		}

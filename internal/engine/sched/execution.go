@@ -181,7 +181,7 @@ func (e *Execution) pass(next *Task) goroutine {
 		e.Current, e.newest = next, nil
 	}
 	next.lastTick = e.ticks
-	e.testRan = e.testRan || next.test || next.Index == 0 || next.Planned
+	e.testRan = e.testRan || next.isTest()
 	if len(e.atMaps) > 0 {
 		e.leaveMap(next)
 	}

@@ -30,7 +30,7 @@ func (e *Execution) limits() limits {
 // were blocked for good, or 0 if they are not.
 func (e *Execution) Onset() int {
 	for _, t := range e.Tasks {
-		if (t.test || t.Planned || t.Index == 0) && t.State != Done && !t.Older && !e.Stranded(t) {
+		if t.isTest() && t.State != Done && !t.Older && !e.Stranded(t) {
 			return 0
 		}
 	}
@@ -105,12 +105,23 @@ func (e *Execution) tooManyTicks() bool {
 		endless, since = true, e.testLast.time
 	}
 	if endless && e.ticks%16 == 0 {
-		// The clock may yet reach a timer that has been pending all along.
-		if _, age := hostLastTimer(horizon); age <= (now-since)/2 {
+		// The clock may yet reach a timer that has been pending all along. Unless
+		// the test waits for it, that is left for the patient to find out.
+		if _, age := hostLastTimer(horizon); age <= (now-since)/2 || l != Patient.limits() && !e.testMayAwaitTimer() {
 			return true
 		}
 	}
 	return now > 10*horizon
+}
+
+// testMayAwaitTimer reports whether a test's own goroutine sleeps, or is in a select.
+func (e *Execution) testMayAwaitTimer() bool {
+	for _, t := range e.Tasks {
+		if t.isTest() && t.State == Blocked && (t.Wait == WaitSleep || t.Wait == WaitSelect) {
+			return true
+		}
+	}
+	return false
 }
 
 // endlessKind names an execution that does not end. It is a deadlock if all

@@ -78,6 +78,9 @@ const TimerLabel = "timer"
 // RunsTest reports whether t runs the function of a test, which its Label names.
 func (t *Task) RunsTest() bool { return t.test }
 
+// isTest reports whether t is a test's own goroutine, or stands for one.
+func (t *Task) isTest() bool { return t.test || t.Planned || t.Index == 0 }
+
 // LastSite returns the site of t's last yield in instrumented code.
 func (t *Task) LastSite() uint32 { return t.lastSite }
 

@@ -181,7 +181,7 @@ func (t *test) doing(what string, f *search.Finding) {
 	if t.result.FirstFailure == 0 {
 		t.result.FirstFailure = t.spent + time.Since(t.working)
 	}
-	t.progress(func(s *config.Status) { s.Doing = what })
+	t.announce(func(s *config.Status) { s.Doing = what })
 	replay := ""
 	if what == "minimising" && t.context.StatusDir != "" && t.context.Known == "" {
 		record := t.record(*f)

@@ -129,6 +129,7 @@ func attempt(job *Job, r *search.Runner, reply *Reply) {
 	if job.Trace {
 		tracer = trace.New()
 		tracer.AtStep = library.Breakpoint(job.Context)
+		tracer.Steps = a.Like.Steps
 		if job.Halt {
 			tracer.HaltAt, tracer.HaltAfter = max(a.Like.Steps, 1), len(a.Schedule.Turns)-1
 		}
