@@ -48,6 +48,9 @@ type Request struct {
 	Go       goflag.List // the other flags of go test
 	Settings []string    // FOXGO_NAME=VALUE, for each flag that stands for a variable
 	Rest     []string    // what follows "--", for the test binary or the debugger
+
+	// Ended, if set, is given what the test binaries have reported.
+	Ended func([]config.Status)
 }
 
 // settings returns the environment's settings, overridden by the flags'.

@@ -110,6 +110,9 @@ func (r *Request) run(ctx context.Context, overlay *instrument.Overlay, s config
 	}
 
 	all, readErr := config.ReadStatuses(statusDir)
+	if r.Ended != nil {
+		r.Ended(all)
+	}
 	if len(all) > 0 || err == nil && r.runsTests() {
 		flushed = errors.Join(flushed, r.summarise(ctx, s, all))
 	}

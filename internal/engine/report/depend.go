@@ -106,13 +106,14 @@ func (t *trace) outcomeOf(i int) int {
 
 // weighCouriers raises the latest events that have passed on the channel for
 // which goroutine g waits in vain, or the request that the channel is a field
-// of. Whoever took that last was to answer it.
-func (s *scale) weighCouriers(g int) {
+// of. Whoever took that last was to answer it. It returns that event, or none.
+func (s *scale) weighCouriers(g int) (taken int) {
 	const most = 3
 	op := s.waitingOperation(g)
 	if op == none || s.Events[op].Op.onLock() {
-		return
+		return none
 	}
+	taken = none
 	channels := append([]string{s.Events[op].Object}, s.Events[op].Channels...)
 	carried := slices.Clone(channels)
 	for i, n := op, 0; i != none && n < memory; i, n = s.links[i].prev, n+1 {
@@ -125,7 +126,11 @@ func (s *scale) weighCouriers(g int) {
 		passes := e.Op == Send || e.Op == Receive || e.Op == Case || e.Op == Resume
 		if passes && e.Value.Refers != "" && slices.Contains(carried, e.Value.Refers) {
 			s.raise(i, cause, n)
+			if n == 0 && e.Outcome != Sent && e.Op != Send {
+				taken = i
+			}
 			n++
 		}
 	}
+	return taken
 }

@@ -268,7 +268,7 @@ func (p *printer) format(r row, c column) string {
 	left := room - 2 - cells(r.effect)
 	if left < min(cells(code), enoughCode) {
 		// Neither says enough if it is cut, so the effect goes below.
-		effect := cut(r.effect, room-2)
+		effect := cut(r.effect, p.width)
 		offset := min(p.width-room+cells(code)+2, p.width-cells(effect))
 		return lead + cut(code, room) + "\n" + indent + spaces(offset) + p.paint(ink, effect)
 	}

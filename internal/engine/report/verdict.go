@@ -52,6 +52,8 @@ func (t *trace) verdict() string {
 		withCode = withCode || inTest(a) && underTest(b) && runsBeside(c.b) || inTest(b) && underTest(a) && runsBeside(c.a)
 	}
 	switch {
+	case failsInCode && slices.ContainsFunc(s.takers, func(i int) bool { return inTest(t.ownPlace(i)) }):
+		return racedWithCode
 	case inCode || failsInCode && len(preempted) > 0:
 		return racedInCode
 	case withCode:
@@ -60,6 +62,8 @@ func (t *trace) verdict() string {
 		return racedInCode
 	case failsInCode:
 		return racedInOrder
+	case t.Preemptions == 0 && len(s.causes()) == 0: // nothing has raced
+		return ""
 	}
 	return racedInTest
 }

@@ -39,6 +39,7 @@ type scale struct {
 	hot      map[string]bool // the objects of causes
 	followed map[int]bool    // the inputs whose origins have been weighed
 	leadUps  map[int]bool    // the goroutines that have been followed back from their end
+	takers   []int           // the receives of requests that are never answered
 }
 
 // weights decides what matters. A schedule can only change the outcome through
@@ -82,8 +83,14 @@ func (s *scale) telling() map[int]bool {
 			bearing = append(bearing, i)
 		}
 	}
-	if len(all) > mostPreemptions && len(bearing) > 0 {
+	switch {
+	case len(all) <= mostPreemptions:
+	case len(bearing) > 0:
 		all = bearing
+	default: // the one that leads into the causes
+		first := slices.IndexFunc(s.weights, func(w weight) bool { return w.level >= cause })
+		n, _ := slices.BinarySearch(all, first)
+		all = all[max(n-1, 0):max(n, 1)]
 	}
 	telling := map[int]bool{}
 	for _, i := range all[max(0, len(all)-mostPreemptions):] {
@@ -209,8 +216,11 @@ func (s *scale) weighFailure() {
 			if op := s.links[last].prev; op != none && s.blocks(op) {
 				s.raise(op, essential, n)
 			}
-			s.weighCouriers(g)
-			s.weighLeadUp(last)
+			if taken := s.weighCouriers(g); taken != none {
+				s.takers = append(s.takers, taken)
+			} else {
+				s.weighLeadUp(last)
+			}
 		}
 		for _, h := range w.holds[:min(len(w.holds), mostHolds)] {
 			s.raise(h.event, essential, n)
