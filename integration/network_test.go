@@ -53,12 +53,17 @@ var networkPackages = filepath.Join("integration", "testdata", "engine", "networ
 func TestPortsRepeat(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "ports")
-	out := buildTestBinary(t, filepath.Join(networkPackages, "ports")).with("PORTS="+file, "FOXGO_RUNS=50", "FOXGO_STRATEGY=random").run(1)
+	out := buildTestBinary(t, filepath.Join(networkPackages, "ports")).with("PORTS="+file, "FOXGO_RUNS=200", "FOXGO_WORKERS=4", "FOXGO_STRATEGY=random").run(1)
 	text, err := os.ReadFile(file)
 	check(t, err)
 	lines := slices.Collect(strings.Lines(string(text)))
 	if len(lines) == 0 || slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, " ") }) {
 		t.Errorf("want one set of ports for each process, got:\n%s\nafter:\n%s", text, out)
+	}
+	// The first worker reserves its ports, which the other tests here may have done first.
+	slices.Sort(lines)
+	if processes := len(lines); processes < 3 || len(slices.Compact(lines)) > 2 {
+		t.Errorf("want several workers, with the same ports, got:\n%s", text)
 	}
 }
 
