@@ -64,8 +64,8 @@ func buildBoth(t *testing.T, batch []generated) (plain, fox *testBinary) {
 
 type comparison struct{ alwaysFail, plainOutcomes, foxOutcomes, proved int }
 
-// outcomes runs a package so many times, and returns its outcomes, how often it failed, and the last output.
-func (b *testBinary) outcomes(g generated, times int, settings ...string) (lines []string, failures int, out string) {
+// collect runs a package so many times, and returns its outcomes, how often it failed, and the last output.
+func (b *testBinary) collect(g generated, times int, settings ...string) (lines []string, failures int, out string) {
 	file := filepath.Join(b.dir, "outcomes")
 	check(b.t, os.WriteFile(file, nil, 0o666))
 	for range times {
@@ -80,9 +80,9 @@ func (b *testBinary) outcomes(g generated, times int, settings ...string) (lines
 
 func (c *comparison) compare(t *testing.T, g generated, plain, fox *testBinary) {
 	const stressRuns = 30
-	shown, plainFailures, _ := plain.outcomes(g, stressRuns, "STRESS=1", "GOMAXPROCS=4")
+	shown, plainFailures, _ := plain.collect(g, stressRuns, "STRESS=1", "GOMAXPROCS=4")
 	// Without a go command, foxgo does not spend a build on each failure.
-	reached, foxFailures, out := fox.outcomes(g, 1, "FOXGO_RUNS=3000", "PATH=")
+	reached, foxFailures, out := fox.collect(g, 1, "FOXGO_RUNS=3000", "PATH=")
 	c.plainOutcomes, c.foxOutcomes = c.plainOutcomes+len(shown), c.foxOutcomes+len(reached)
 	c.proved += len(regexp.MustCompile(`(?m)^ +foxgo: proved: all schedules$`).FindAllString(out, -1))
 	fail := func(format string, args ...any) {

@@ -37,7 +37,7 @@ func (p project) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
