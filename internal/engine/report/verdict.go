@@ -62,7 +62,7 @@ func (t *trace) verdict() string {
 		return racedInCode
 	case failsInCode:
 		return racedInOrder
-	case t.Preemptions == 0 && len(s.causes()) == 0: // nothing has raced
+	case t.Preemptions == 0 && len(s.conflicts) == 0: // nothing has raced
 		return ""
 	}
 	return racedInTest
