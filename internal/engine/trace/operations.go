@@ -41,6 +41,8 @@ func (tr *Tracer) perform(e *sched.Execution, t *task) {
 		return
 	case op == report.Loop:
 		t.turnOfLoop()
+	case t.Library && t.stack.testing && len(t.stack.frames) == 0: // package testing's own, such as the end of t.Context
+		return
 	case t.Channel(): // even a nil channel is worth an event
 	case !listed || !t.Shared() || t.Steps == 0 && len(t.stack.standard)+len(t.stack.frames) == 0: // the last is a goroutine's start
 		return
