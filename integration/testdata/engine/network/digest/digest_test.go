@@ -36,8 +36,8 @@ func must[T any](v T, err error) T {
 func TestMain(m *testing.M) {
 	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 	template := &x509.Certificate{SerialNumber: big.NewInt(1), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: time.Now().AddDate(1, 0, 0)}
-	// Far more than a signature varies by, and so sure to cross the edge of a buffer.
-	template.Subject.CommonName = strings.Repeat("x", os.Getpid()%2000)
+	// Each process has its own length. Unlike a signature's, these are sure to cross the edge of a buffer.
+	template.Subject.CommonName = strings.Repeat("x", os.Getpid()%8*700)
 	certificate = tls.Certificate{PrivateKey: key, Certificate: [][]byte{must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))}}
 	m.Run()
 	fmt.Fprintln(must(os.OpenFile(os.Getenv("DIGEST"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o666)), executions, sum)
