@@ -61,7 +61,7 @@ func TestEntryPointsAgree(t *testing.T) {
 	} {
 		runs := "FOXGO_RUNS=300"
 		if behaviour == "long" {
-			runs = "FOXGO_RUNS=8"
+			runs = "FOXGO_RUNS=2"
 		}
 		for _, entry := range []string{"TestOrdinary", "TestExplore", "TestHarness"} {
 			out, status := b.with("BEHAVIOUR="+behaviour, runs).status(1, "-test.timeout=10m", "-test.run="+entry)

@@ -26,10 +26,10 @@ var behaviours = map[string]func(lost bool){
 		for never := new(atomic.Bool); !never.Load(); {
 		}
 	}),
-	"long": when(func() {
+	"long": func(bool) {
 		for n := new(atomic.Int64); n.Add(1) < 4_200_000; {
 		}
-	}),
+	},
 	"leak": func(lost bool) { go when(func() { select {} })(lost) },
 }
 

@@ -30,10 +30,10 @@ type Record struct {
 	Leaks string
 
 	Invocation *Invocation // nil in a file of version 1
-	Tests []string // if the finding needs several top-level tests: all of them, in order
-	Prelude []Earlier // executions to make first, in the same process
-	Failure api.Failure
-	Payload json.RawMessage // the harness's program; nil for an ordinary test
+	Tests      []string    // if the finding needs several top-level tests: all of them, in order
+	Prelude    []Earlier   // executions to make first, in the same process
+	Failure    api.Failure
+	Payload    json.RawMessage `json:",omitempty"` // the harness's program; nil for an ordinary test
 }
 
 // An Invocation is what the command line gives a test, besides Record.Flags.
@@ -69,10 +69,10 @@ type (
 		Run      string          `json:"run,omitempty"`
 		Skip     string          `json:"skip,omitempty"`
 		Flags    []string        `json:"flags,omitempty"`
-		Args []string `json:"args,omitempty"`
-		Verbose bool `json:"verbose,omitempty"`
-		Timeout string `json:"timeout,omitempty"`
-		Tests []string `json:"tests,omitempty"`
+		Args     []string        `json:"args,omitempty"`
+		Verbose  bool            `json:"verbose,omitempty"`
+		Timeout  string          `json:"timeout,omitempty"`
+		Tests    []string        `json:"tests,omitempty"`
 		Seed     uint64          `json:"seed,string"`
 		Epoch    string          `json:"epoch"`
 		Stall    string          `json:"stall"`

@@ -265,3 +265,12 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestExampleInTheDocsIsRead(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/replay.md")
+	_, rest, _ := strings.Cut(string(page), "```json")
+	example, _, _ := strings.Cut(rest, "```")
+	if r, decodeErr := Decode([]byte(example)); err != nil || decodeErr != nil || r.Failure.Preemptions != 1 {
+		t.Errorf("got %+v, %v, %v", r, err, decodeErr)
+	}
+}

@@ -19,7 +19,7 @@ import (
 //	g5+12@9f3*2  or after that, at its second visit to that site in code without yields
 //	clock      the next timer fires
 //	pause  a long pause lets it fire
-//	g5#0=1     its select number 0 takes ready case 1
+//	g5#1=0     its first select with a choice takes ready case 0
 //	9f3=4000  in paces: a turn of the loop at that site takes 4000 ns
 //
 // Nearly any change to these gives another valid schedule, which would replay

@@ -20,6 +20,9 @@ type timing struct {
 // Now returns the virtual time since the execution began.
 func (e *Execution) Now() int64 { return hostAdvance(0) - e.start }
 
+// Slept returns the part of that in which nothing could run. The rest says more about foxgo than about the test.
+func (e *Execution) Slept() int64 { return e.idled - e.PausedFor }
+
 // Together reports whether the clock is a candidate because it is in the
 // middle of an instant. Firing it is then no preemption.
 func (e *Execution) Together() bool { return e.together && e.clockReady }
@@ -96,7 +99,7 @@ func (e *Execution) advance(d int64) {
 
 // outlastsTimeout ends the execution if it would pass its Timeout within d.
 func (e *Execution) outlastsTimeout(d int64) bool {
-	if e.Timeout == 0 || e.draining || e.Now()-e.PausedFor+d <= e.Timeout {
+	if e.Timeout == 0 || e.draining || e.Slept()+d <= e.Timeout {
 		return false
 	}
 	e.abort(Failure{Kind: Timeout})

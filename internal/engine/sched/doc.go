@@ -14,6 +14,12 @@
 // driver. The worker does so for each test; a test does so when it uses the
 // harness.
 //
+// # The package's run
+//
+// One execution, with Spec.Package, runs all the tests of a package as go test
+// does. Each task then belongs to a top-level test, and patience starts afresh
+// with each of those.
+//
 // # Goroutines that outlive an execution
 //
 // They lie dormant, and join the execution that wakes them. Each execution of

@@ -312,7 +312,7 @@ func (e *Execution) successor() *Task {
 func onExit(t *Task) goroutine {
 	e := t.exec
 	if t.Index == 0 && e.depth > 0 {
-		e.draining, e.Took = true, e.Now()-e.PausedFor
+		e.draining, e.Took = true, e.Slept()
 	}
 	next := e.stop(t, Done, Exited)
 	t.Addr = nil // or the collector would keep it

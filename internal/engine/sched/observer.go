@@ -16,7 +16,7 @@ type Event uint8
 const (
 	Born      Event = iota // by its Parent, or by a timer that its Parent set
 	Joined                 // an older goroutine enters the execution
-	Passes                 // any yield, those before statements included, if Spec.Statements is set
+	Passes                 // any yield, OpStep included, if Spec.Statements is set
 	Announced              // it has reached a yield, and so its last operation is complete
 	Performs               // it is about to do what it announced
 	Stopped                // it blocks

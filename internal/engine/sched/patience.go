@@ -63,15 +63,14 @@ func (e *Execution) charge() {
 		e.abort(Failure{Kind: Refused, Message: "one execution of it takes too many steps"})
 	case e.busy > freeEffort && !e.draining:
 		e.Unfair, e.Hurried = true, true
-		d <<= min(max(e.waiting-steadyEffort, 0)/(steadyEffort/4), 10)
+		steady := steadyEffort * min(turnEffort/max(e.pace(0), 1), 10) // fast loops take that much longer
+		d <<= min(max(e.waiting-steady, 0)/(steadyEffort/4), 10)
 		if _, away, open, _, _ := hostOutside(); away || open && e.world.ioWaiters > 0 {
 			e.awaitOutside(d)
 		} else if e.world.ioWaiters > 0 {
 			e.await(0)
 		}
-		if !e.outlastsTimeout(d) {
-			e.advance(d)
-		}
+		e.advance(d)
 	}
 }
 

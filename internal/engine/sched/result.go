@@ -9,9 +9,9 @@ type Result struct {
 	Choices     int    // 0 if no decision had more than one candidate
 	Order       uint64 // a hash of the order of the accesses that may conflict
 
-	Steps        int     // yields, other than those before statements
+	Steps        int     // yields, other than OpStep
 	LibrarySteps int     // those of them in code without yields
-	Took         int64   // virtual nanoseconds until Body returned, less PausedFor
+	Took         int64   // virtual nanoseconds that it had Slept when Body returned
 	PausedFor    int64   // in long pauses
 	Elapsed      int64   // in all, once it is over
 	Failure      Failure // its Kind is None if there was none

@@ -13,7 +13,7 @@ type Spec struct {
 	Stall    int64 // nanoseconds that may pass while a goroutine could run
 	Pauses   bool  // Strategy may choose Scene.Pause
 	Paces    []Pace
-	Timeout  int64 // if not 0, Body fails when it has taken so much virtual time
+	Timeout  int64 // if not 0, Body fails when it has Slept for so long
 	Patience Patience
 	MinSteps int  // until then it is Patient in any case
 	Frugal   bool // an allocation of 64 MiB or more is a Crash

@@ -18,6 +18,7 @@ type suspect struct {
 	facts       Facts
 	witness     *api.Schedule
 	settings    []Setting // in which it may repeat, the plainest first
+	searched    bool      // it comes from an execution of the search, or has been confirmed
 	afterOthers bool      // other executions came before it in its process
 	spoilt      bool      // and one of them was cut short
 }
@@ -112,9 +113,9 @@ func (x *examination) tryIn(setting Setting, a Attempt) (trial Trial) {
 
 // again is the attempt that repeats f.
 func (x *examination) again(f *api.Failure) Attempt {
-	a := Attempt{Schedule: f.Schedule, Like: f}
-	if !x.rule.hang { // the execution may have been a patient one
-		a.MinSteps = f.Steps
+	a := ToTrace(f)
+	if !x.searched { // its count of steps is of another process, or of other code
+		a.Patience = sched.Normal
 	}
 	return a
 }
@@ -130,7 +131,7 @@ func (x *examination) confirm() bool {
 			trial := x.tryIn(setting, x.again(&f))
 			if Same(trial.Failure, &f) {
 				x.suspect.Setting, x.Failure, x.facts, x.Test = setting, *trial.Failure, trial.Facts, trial.Facts.Test
-				x.Failure.Execution = f.Execution
+				x.Failure.Execution, x.searched = f.Execution, true
 				return true
 			}
 		}
@@ -181,7 +182,7 @@ func (x *examination) stands(f *api.Failure) bool {
 		a.Schedule.Paces = faster(a.Schedule.Paces)
 	}
 	trial := x.try(a)
-	return Same(trial.Failure, f) || trial.Late
+	return Same(trial.Failure, f) || trial.Late || paced && !trial.passed()
 }
 
 // hurried reports whether the failure may come from the time that loops are taken to need.

@@ -114,15 +114,15 @@ func (t Trial) passed() bool {
 
 // Facts are what is known of an execution besides its failure.
 type Facts struct {
-	Test       string // the top-level test to blame
-	Where      string // a hash of where its goroutines are stuck, if it hangs
-	Onset      int    // and after how many steps its test was
-	Sequential bool   // it had no choices
-	Exposed    bool   // the outside world, or foxgo's use of memory, may have made a difference
-	Overtook   bool   // as in sched.Result
-	Hurried    bool   // likewise
-	Refusal    string // why it has to be run without the scheduler
-	Virtual    time.Duration
+	Test       string        // the top-level test to blame
+	Where      string        // a hash of where its goroutines are stuck, if it hangs
+	Onset      int           // and after how many steps its test was
+	Sequential bool          // it had no choices
+	Exposed    bool          // the outside world, or foxgo's use of memory, may have made a difference
+	Overtook   bool          // as in sched.Result
+	Hurried    bool          // likewise
+	Refusal    string        // why it has to be run without the scheduler
+	Virtual    time.Duration // that it has slept
 	Real       time.Duration
 }
 

@@ -101,6 +101,9 @@ func (j *Judge) FirstPassed() { j.next, j.firstPassed = 2, true }
 // run was spoilt, another test had been cut short in it.
 func (j *Judge) FirstFailed(f api.Failure, facts Facts, tests []string, spoilt bool) error {
 	j.next, f.Execution = 2, 1
+	if rules[f.Kind].hang {
+		f.Steps = 0 // there is no need to wait for as long again
+	}
 	s := &suspect{Finding: Finding{Failure: f}, facts: facts, spoilt: spoilt, settings: []Setting{j.Setting}}
 	if len(tests) > len(j.Setting.Tests) {
 		s.settings = append(s.settings, Setting{Tests: tests})
@@ -241,7 +244,7 @@ func (j *Judge) absorb(out Outcome) {
 func (j *Judge) suspect(setting Setting, out Outcome) *suspect {
 	s := &suspect{
 		Finding: Finding{Failure: *out.Failure}, facts: out.Facts, witness: out.Witness,
-		afterOthers: out.After != nil, spoilt: out.Spoilt, settings: []Setting{setting},
+		searched: true, afterOthers: out.After != nil, spoilt: out.Spoilt, settings: []Setting{setting},
 	}
 	if s.afterOthers && out.Witness == nil && len(setting.Tests) == 1 {
 		setting.Prelude = append(slices.Clip(setting.Prelude), artifact.Earlier{Test: setting.Tests[0], Schedule: *out.After})

@@ -133,7 +133,7 @@ func (r *Runner) Schedule() api.Schedule {
 func FactsOf(e *sched.Execution, began int64) Facts {
 	facts := Facts{
 		Sequential: e.Choices == 0 && !e.Chance, Exposed: e.Outside || e.Exposed || e.Measured || e.Lost != nil, Overtook: e.Overtook, Hurried: e.Hurried,
-		Virtual: time.Duration(e.Elapsed), Real: time.Duration(sched.RealTime() - began),
+		Virtual: time.Duration(e.Slept()), Real: time.Duration(sched.RealTime() - began),
 	}
 	switch e.Failure.Kind {
 	case sched.Refused:

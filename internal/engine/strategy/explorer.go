@@ -122,6 +122,9 @@ func (x *Explorer) pick(number int, r random, pauses bool, spec *sched.Spec) {
 	if pauses {
 		d.aim = sched.Mix(x.Seed) + uint64(number/pauseEvery)*golden
 		spec.Strategy, spec.Pauses = newPauser(d, chances), true
+		if spec.Patience == sched.Normal { // many a test then hangs, to no account
+			spec.Patience, spec.MinSteps = sched.Hasty, pausePatience*k.Steps
+		}
 	} else {
 		spec.Strategy = x.kind.turn(number).make(d)
 	}

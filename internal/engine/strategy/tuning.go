@@ -24,6 +24,8 @@ const (
 	// count, so none does before pauseFrom, where most bugs are found.
 	pauseEvery = 4
 	pauseFrom  = 11
+	// One that has made so many times the usual steps is soon given up.
+	pausePatience = 4
 
 	// What has been learnt may be wrong, so one execution in ignoreEvery does
 	// without it, and one in learnEvery adds to it.

@@ -140,7 +140,7 @@ func (p *packageRun) Observe(e *sched.Execution, event sched.Event, t *sched.Tas
 		p.parallel++
 		p.tell(test)
 	case sched.TestGoesOn:
-		test.Stage, test.began, test.real = Running, e.Now(), sched.RealTime()
+		test.Stage, test.began, test.real = Running, e.Slept(), sched.RealTime()
 		if !p.learning {
 			p.learn()
 		}
@@ -159,7 +159,7 @@ func (p *packageRun) tell(t *firstRun) { send(message{Progress: &Progress{First:
 
 // begin starts the execution's measures afresh, for a test.
 func (p *packageRun) begin(e *sched.Execution, t *firstRun) {
-	t.Stage, t.began, t.real, t.timers = Running, e.Now(), sched.RealTime(), sched.TimersSet()
+	t.Stage, t.began, t.real, t.timers = Running, e.Slept(), sched.RealTime(), sched.TimersSet()
 	e.TookChance()
 	e.Result = sched.Result{Steps: e.Steps, Turns: e.Turns[:0], Picks: e.Picks, Failure: e.Failure}
 	p.learn()
@@ -189,10 +189,7 @@ func (p *packageRun) end(e *sched.Execution, number int) {
 	t.Stage, t.Schedule = Ended, api.Schedule{Seed: e.Seed, Paces: e.Paces}
 	e.TookChance()
 	facts := search.FactsOf(e, t.real)
-	facts.Virtual, facts.Refusal = time.Duration(e.Now()-t.began), t.Facts.Refusal
-	if e.Over() {
-		facts.Virtual = max(time.Duration(e.Elapsed-t.began), 0)
-	}
+	facts.Virtual, facts.Refusal = time.Duration(e.Slept()-t.began), t.Facts.Refusal
 	t.Facts, t.Own, t.Notes = facts, engine.TakeTally(number), engine.TakeReminders(number)
 	if lost := search.LostControl(e); lost != "" {
 		t.Notes = append(t.Notes, lost)

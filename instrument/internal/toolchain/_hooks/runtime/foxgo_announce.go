@@ -11,7 +11,7 @@ import (
 // foxOn is true in a process that has a scheduler.
 var foxOn bool
 
-// foxAllSteps says that package sched wants the yields before statements too.
+// foxAllSteps says that package sched wants the yields that announce nothing too.
 var foxAllSteps bool
 
 //go:linkname foxWantSteps

@@ -94,7 +94,8 @@ var foxOperationFrames = []string{
 // books of their own, which a caller cannot see. The engine is among them.
 var foxMachinery = []string{
 	"runtime.", "runtime/", "sync.", "internal.", "internal/", "testing.", "testing/", "reflect.", "fmt.", "os.", "syscall.",
-	"time.", "math/rand.", "math/big.", "unique.", "crypto/internal/", "pgregory.net/rapid.", "github.com/anishathalye/porcupine.",
+	"time.", "math/rand.", "math/big.", "unique.", "crypto/internal/", "crypto/tls.(*weakCertCache).",
+	"pgregory.net/rapid.", "github.com/anishathalye/porcupine.",
 }
 
 var foxOwnLibrary = []string{
