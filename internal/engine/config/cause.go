@@ -20,6 +20,7 @@ type Spot struct {
 
 func (s Spot) String() string {
 	text := s.Func
+	s.Code = strings.Join(strings.Fields(s.Code), " ") // an editor may have changed the spaces
 	switch {
 	case s.Code == "":
 	case strconv.CanBackquote(s.Code):

@@ -120,6 +120,9 @@ func splitLine(line string) (words []string, comment string, err error) {
 		if !utf8.ValidString(word) || strings.Contains(word, "\x00") {
 			return nil, "", errors.New("it is neither UTF-8 nor UTF-16; save the file as UTF-8")
 		}
+		if !isQuoted(word) && strings.ContainsFunc(word, unicode.IsControl) {
+			return nil, "", fmt.Errorf("%q has a control character", word)
+		}
 		words, line = append(words, word), line[len(word):]
 	}
 }

@@ -43,7 +43,7 @@ func TestKnownIsReadAsPeopleSaveIt(t *testing.T) {
 		"byte-order mark": {"\ufeff" + knownFile, knownFile},
 		"UTF-16":          {utf16File("\ufeff"+crlf, false), crlf},
 		"UTF-16, big":     {utf16File(knownFile, true), knownFile},
-		"loose spaces":    {strings.NewReplacer("\n", " \t\n\n  ", " at ", "\tat\u00a0 ").Replace(knownFile), knownFile},
+		"loose spaces":    {strings.NewReplacer("\n", " \t\n\n  ", " at ", "\tat\u00a0 ", " # and", "\u00a0 # and").Replace(knownFile), knownFile},
 		"no last newline": {strings.TrimSpace(knownFile), knownFile},
 		"joined":          {strings.Join(lines[:7], "") + "\ufeff" + knownFile, knownFile},
 		"out of order":    {lines[0] + lines[1] + lines[6] + lines[5] + lines[3] + lines[4] + lines[7], knownFile},
@@ -70,6 +70,7 @@ func TestBadLineIsRefusedByItsNumber(t *testing.T) {
 		"p TestA: panic at p.F `x` (0)":  `did not expect "(0)"`,
 		"p TestA: panic at p.F x++":      `did not expect "x++"`,
 		"p TestCaf\xe9: panic at p.F":    "neither UTF-8 nor UTF-16",
+		"\x1b[32mp TestA: panic":         "has a control character",
 		"version 2":                      "reads version 1, not version 2",
 		"p TestA: panic at p.F `x` rare": "a comment after #",
 	} {
