@@ -68,7 +68,7 @@ func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding)
 	}
 
 	short := f.Summary(c.Dir)
-	short.Known = c.Knows(r.Test, short.Cause)
+	short.Known = c.knows(r.Test, short)
 	name, file := r.FileName(), c.Replay
 	if file == "" {
 		file = write("replay file", c.Artifacts, name, r.Encode())
@@ -96,7 +96,9 @@ func (c *Context) Publish(f *report.Finding, r *Record) (string, config.Finding)
 
 // Knows reports whether the user has accepted a cause in the named test, or
 // accepts all that this run finds. A replay repeats its finding in any case.
-func (c *Context) Knows(test, cause string) bool {
+func (c *Context) Knows(test, cause string) bool { return c.knows(test, config.Finding{Cause: cause}) }
+
+func (c *Context) knows(test string, f config.Finding) bool {
 	if c.Replay != "" {
 		return false
 	}
@@ -104,7 +106,7 @@ func (c *Context) Knows(test, cause string) bool {
 		return true
 	}
 	known, err := c.ReadKnown()
-	return err == nil && known.Has(c.Package, test[:strings.IndexAny(test+"/", "/#")], cause)
+	return err == nil && known.Has(config.Found{Package: c.Package, Test: test[:strings.IndexAny(test+"/", "/#")], Finding: f})
 }
 
 // alreadySaved reports whether a saved finding has the record's failure and schedule.

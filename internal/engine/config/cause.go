@@ -47,6 +47,15 @@ func Cause(kind string, spots ...Spot) string {
 	return kind + " at " + strings.Join(slices.Compact(texts), " and ")
 }
 
+// Race returns the Finding.Race of a preemption with this stack, innermost first.
+func Race(stack ...Spot) string {
+	texts := make([]string, len(stack))
+	for i, s := range stack {
+		texts[i] = s.String()
+	}
+	return strings.Join(texts, " in ")
+}
+
 // identity is the same for the findings that count as one. A place in the code
 // is the same whichever test reaches it, but one assertion may serve many tests
 // that fail for different reasons.
@@ -70,24 +79,30 @@ func parseCause(words []string) (string, error) {
 	if !slices.Contains(kinds, kind) {
 		return "", fmt.Errorf("%q is no kind of finding; want one of %s", kind, strings.Join(kinds, ", "))
 	}
+	spots, err := parseSpots(words[at:], "and")
+	return Cause(kind, spots...), err
+}
+
+// parseSpots returns the spots that follow the first of some words.
+func parseSpots(words []string, separator string) ([]Spot, error) {
 	var spots []Spot
-	for rest := words[at:]; len(rest) > 0; {
-		end := slices.Index(rest[1:], "and") + 1
+	for len(words) > 0 {
+		end := slices.Index(words[1:], separator) + 1
 		if end == 0 {
-			end = len(rest)
+			end = len(words)
 		}
-		s, err := parseSpot(rest[1:end])
+		s, err := parseSpot(words[1:end])
 		if err != nil {
-			return "", err
+			return nil, fmt.Errorf("after %q: %w", words[0], err)
 		}
-		spots, rest = append(spots, s), rest[end:]
+		spots, words = append(spots, s), words[end:]
 	}
-	return Cause(kind, spots...), nil
+	return spots, nil
 }
 
 func parseSpot(words []string) (Spot, error) {
 	if len(words) == 0 || isQuoted(words[0]) || !strings.Contains(words[0], ".") {
-		return Spot{}, errors.New(`want a function, such as shop.Stock.Order, after "at" or "and"`)
+		return Spot{}, errors.New("want a function, such as shop.Stock.Order")
 	}
 	s, rest := Spot{Func: words[0]}, words[1:]
 	if len(rest) > 0 && isQuoted(rest[0]) {

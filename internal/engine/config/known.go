@@ -12,6 +12,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
@@ -35,13 +36,25 @@ type Known struct {
 type Entry struct {
 	Package, Test string // where it was seen
 	Cause         string
-	Line          int // in the file; 0 if it was added since
+	Race          string // of a failed assertion, as in Finding; may be ""
+	Line          int    // in the file; 0 if it was added since
 
 	above  []string // comments
 	beside string
 }
 
-func (e Entry) String() string { return e.Package + " " + e.Test + ": " + e.Cause }
+func (e Entry) String() string {
+	text := e.Package + " " + e.Test + ": " + e.Cause
+	if e.Race != "" {
+		text += " after " + e.Race
+	}
+	return text
+}
+
+// covers reports whether an assertion of another test has failed after e's preemption.
+func (e Entry) covers(f Found) bool {
+	return e.Race != "" && e.Race == f.Race && f.Kind == api.Failed && (e.Package != f.Package || e.Test != f.Test)
+}
 
 func (e Entry) identity() string { return identity(e.Package, e.Test, e.Cause) }
 
@@ -127,13 +140,20 @@ func splitLine(line string) (words []string, comment string, err error) {
 	}
 }
 
-func (e *Entry) parse(words []string) (err error) {
+func (e *Entry) parse(words []string) error {
 	if len(words) < 3 || isQuoted(words[0]) || len(words[1]) < 2 || !strings.HasSuffix(words[1], ":") {
 		return errors.New("want PACKAGE TEST: KIND at FUNCTION `CODE`, or a comment that begins with #")
 	}
 	e.Package, e.Test = words[0], strings.TrimSuffix(words[1], ":")
-	e.Cause, err = parseCause(words[2:])
-	return err
+	words = words[2:]
+	after := slices.Index(words, "after")
+	if after < 0 {
+		after = len(words)
+	}
+	cause, causeErr := parseCause(words[:after])
+	stack, raceErr := parseSpots(words[after:], "in")
+	e.Cause, e.Race = cause, Race(stack...)
+	return cmp.Or(causeErr, raceErr)
 }
 
 // union returns a, and the comments of b that it lacks.
@@ -155,15 +175,22 @@ func (k *Known) add(e Entry) {
 }
 
 // Has reports whether a finding of a top-level test is accepted.
-func (k *Known) Has(pkg, test, cause string) bool { return k.identities[identity(pkg, test, cause)] }
+func (k *Known) Has(f Found) bool {
+	return k.identities[f.identity()] || slices.ContainsFunc(k.entries, func(e Entry) bool { return e.covers(f) })
+}
 
 // Accept adds the findings of a run, and returns how many of them were new.
 func (k *Known) Accept(all []Status) (added int) {
 	for _, f := range findingsOf(all) {
-		if f.Known && !k.Has(f.Package, f.Test, f.Cause) {
-			k.add(Entry{Package: f.Package, Test: f.Test, Cause: f.Cause})
-			added++
+		if !f.Known || k.identities[f.identity()] {
+			continue
 		}
+		e := Entry{Package: f.Package, Test: f.Test, Cause: cmp.Or(f.Cause, f.Kind)}
+		if f.Kind == api.Failed { // any other is known in every test by its place
+			e.Race = f.Race
+		}
+		k.add(e)
+		added++
 	}
 	return added
 }
@@ -173,7 +200,8 @@ func (k *Known) Accept(all []Status) (added int) {
 // entries of tests that are gone.
 func (k *Known) Absent(all []Status, allTests bool) []Entry {
 	occurred := map[string]bool{}
-	for _, f := range findingsOf(all) {
+	found := findingsOf(all)
+	for _, f := range found {
 		occurred[f.identity()] = true
 	}
 	complete, searched := map[string]bool{}, map[[2]string]bool{}
@@ -186,7 +214,7 @@ func (k *Known) Absent(all []Status, allTests bool) []Entry {
 	var absent []Entry
 	for _, e := range k.entries {
 		wasSearched, exists := searched[[2]string{e.Package, e.Test}]
-		if !occurred[e.identity()] && (wasSearched || !exists && complete[e.Package]) {
+		if !occurred[e.identity()] && !slices.ContainsFunc(found, e.covers) && (wasSearched || !exists && complete[e.Package]) {
 			absent = append(absent, e)
 			occurred[e.identity()] = true
 		}

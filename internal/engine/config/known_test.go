@@ -65,6 +65,7 @@ func TestBadLineIsRefusedByItsNumber(t *testing.T) {
 		"p TestA: dedlock at p.F":        `"dedlock" is no kind`,
 		"p TestA: panic at":              "want a function",
 		"p TestA: panic at p.F and":      "want a function",
+		"p TestA: panic at p.F after":    `after "after": want a function`,
 		"p TestA: panic at `x`":          "want a function",
 		"p TestA: panic at p.F `x":       "the quote ` is not closed",
 		"p TestA: panic at p.F `x` (0)":  `did not expect "(0)"`,
@@ -112,7 +113,7 @@ func TestWhatIsAcceptedIsKnown(t *testing.T) {
 		k := new(Known)
 		k.Accept([]Status{{Package: "p", Tests: []Test{{Name: "TestA", Findings: []Finding{{Cause: cause, Known: true}}}}}})
 		read, err := parseKnown(k.Encode())
-		if err != nil || !read.Has("p", "TestA", cause) {
+		if err != nil || !read.Has(Found{"p", "TestA", Finding{Cause: cause}}) {
 			t.Fatalf("%v in\n%s", err, k.Encode())
 		}
 	})
@@ -124,8 +125,30 @@ func TestOnlyAnAssertionBelongsToItsTest(t *testing.T) {
 		t.Fatal(err)
 	}
 	for cause, want := range map[string]bool{"panic at p.F": true, "panic at p.G": false, "test failure at p.check": false, "crash": false} {
-		if got := k.Has("p", "TestB", cause); got != want {
+		if got := k.Has(Found{"p", "TestB", Finding{Cause: cause}}); got != want {
 			t.Errorf("%s in another test: known is %v", cause, got)
+		}
+	}
+}
+
+func TestOnePreemptionIsKnownInOtherTests(t *testing.T) {
+	race := Race(Spot{Func: "p.add", Code: "n++"}, Spot{Func: "p.Put", Code: "add()", Nth: 2})
+	k := new(Known)
+	k.Accept([]Status{{Package: "p", Tests: []Test{{Name: "TestA", Findings: []Finding{{Kind: "test failure", Cause: "test failure at p.TestA", Race: race, Known: true}}}}}})
+	contents := string(k.Encode())
+	k, err := parseKnown([]byte(contents))
+	if err != nil || !strings.Contains(contents, "p TestA: test failure at p.TestA after p.add `n++` in p.Put `add()` (2)\n") {
+		t.Fatalf("%v in\n%s", err, contents)
+	}
+	for f, want := range map[Found]bool{
+		{"p", "TestA", Finding{Kind: "test failure", Cause: "test failure at p.TestA"}}:              true,
+		{"p", "TestA", Finding{Kind: "test failure", Cause: "test failure at p.check", Race: race}}:  false,
+		{"p", "TestB", Finding{Kind: "test failure", Cause: "test failure at p.TestB", Race: race}}:  true,
+		{"p", "TestB", Finding{Kind: "test failure", Cause: "test failure at p.TestB", Race: "p.F"}}: false,
+		{"p", "TestB", Finding{Kind: "panic", Cause: "panic at p.Put", Race: race}}:                  false,
+	} {
+		if got := k.Has(f); got != want {
+			t.Errorf("%+v: known is %v", f, got)
 		}
 	}
 }

@@ -53,7 +53,7 @@ func (f *flow) findScaffolding() {
 		if !reports {
 			failure = Frame{}
 		}
-		f.scaffolding[i] = e.Op == Loop || joins[e.Object] || i > lastMark || failure.File != "" || e.Op == Call && f.emptyCall(i)
+		f.scaffolding[i] = e.Op == Loop || e.Kind == Log || joins[e.Object] || i > lastMark || failure.File != "" || e.Op == Call && f.emptyCall(i)
 	}
 }
 

@@ -111,6 +111,7 @@ const (
 	Plain Kind = iota
 	Pool       // a sync.Pool
 	Group      // a sync.WaitGroup
+	Log        // a logger
 	TimerChannel
 	TickerChannel
 )

@@ -3,6 +3,8 @@ package report
 import (
 	"slices"
 	"strings"
+
+	"github.com/foxgo/foxgo/internal/engine/config"
 )
 
 func inTest(at Frame) bool { return strings.HasSuffix(at.File, "_test.go") }
@@ -83,14 +85,14 @@ func (t *trace) race() string {
 	if t.Preemptions != 1 || i < 0 || !t.interruptsCode(i) {
 		return ""
 	}
-	var spots []string
+	var spots []config.Spot
 	for _, at := range t.Events[i].Stack {
 		if inTest(at) || len(spots) == depth {
 			break
 		}
-		spots = append(spots, t.src.spot(at).String())
+		spots = append(spots, t.src.spot(at))
 	}
-	return strings.Join(spots, " in ")
+	return config.Race(spots...)
 }
 
 // interruptsCode reports whether the Preempt event i comes after the code under

@@ -83,7 +83,10 @@ func (tr *Tracer) newObject(a *sched.Access) *object {
 	case !a.Plain():
 		t := typeOf(a.Type)
 		o.name = tr.name(a.Addr, shortName(t))
-		if t.PkgPath() == "sync" {
+		switch t.PkgPath() {
+		case "log", "log/slog":
+			o.kind = report.Log
+		case "sync":
 			o.kind = map[string]report.Kind{"Pool": report.Pool, "WaitGroup": report.Group}[t.Name()]
 		}
 	default:
