@@ -21,7 +21,8 @@ type Command[M, A, R any] struct {
 type None struct{}
 
 // Do adds a command without an argument or a result. It calls run on the system
-// and model on the model. In a machine without a model, model is nil.
+// and model on the model. In a machine without a model, model is nil. The command
+// replaces any method of the same name.
 func Do[S, M any](m *Machine[S, M], name string, run func(S), model func(M)) *Command[M, None, None] {
 	return add[M, None, None](&m.spec, name, nil, eraseDo(run), eraseDo(model))
 }
@@ -63,7 +64,7 @@ func add[M, A, R any](m *spec.Machine, name string, arg *rapid.Generator[A], run
 	case arg == nil && reflect.TypeFor[A]() != none:
 		m.Mistakef("%s has no generator for its argument", name)
 	}
-	m.Commands = append(m.Commands, c)
+	m.Add(c)
 	return &Command[M, A, R]{m, c}
 }
 
@@ -71,6 +72,9 @@ func add[M, A, R any](m *spec.Machine, name string, arg *rapid.Generator[A], run
 // default is 1, and 0 leaves it out.
 func (c *Command[M, A, R]) Weight(n int) *Command[M, A, R] {
 	c.spec.Weight = n
+	if method := c.spec.Method; method != nil && (n == 0 || c.spec.Run != nil) {
+		method.Note = ""
+	}
 	return c
 }
 
@@ -89,6 +93,61 @@ func (c *Command[M, A, R]) Blocks(blocks func(M, A) bool) *Command[M, A, R] {
 	return c
 }
 
+// Waits declares that the model's function may itself block, as on a channel,
+// until a later call releases it. That specifies commands that complete together,
+// such as a send and a receive without a buffer. It needs the scheduler.
+func (c *Command[M, A, R]) Waits() *Command[M, A, R] {
+	c.spec.Waits = true
+	return c
+}
+
+// Allows lets the model see the system's result, where several are right. It
+// takes the place of the model's function when a history is judged: it reports
+// whether the result is possible, and if so changes the model to match. The
+// model's function still supplies one outcome while programs are generated.
+func (c *Command[M, A, R]) Allows(allows func(model M, arg A, got R) bool) *Command[M, A, R] {
+	c.spec.Allows = nil
+	if allows != nil {
+		c.spec.Allows = func(model, arg, got any) bool { return allows(as[M](model), as[A](arg), as[R](got)) }
+	}
+	return c
+}
+
+// MayFail says which results are failures that can happen in any state, and that
+// have no effect. If the command is a method with a context, some of its calls
+// are then cancelled; see [Contexts].
+func (c *Command[M, A, R]) MayFail(failed func(R) bool) *Command[M, A, R] {
+	c.spec.MayFail = eraseTest(failed)
+	return c
+}
+
+// Panics makes a panic a result like any other. It matches any panic of the
+// model's function, and the program goes on.
+func (c *Command[M, A, R]) Panics() *Command[M, A, R] {
+	c.spec.Panics = true
+	return c
+}
+
+// Weak asks less of a command such as Len or Range: its result is compared only
+// when no other call overlaps it.
+func (c *Command[M, A, R]) Weak() *Command[M, A, R] {
+	c.spec.Weak = true
+	return c
+}
+
+// Role gives the command a role, such as "producer". Calls with the same role
+// never overlap: only one branch of a round has them.
+func (c *Command[M, A, R]) Role(name string) *Command[M, A, R] {
+	c.spec.Role = name
+	return c
+}
+
+// Exclusive keeps the command out of the branches, so that it overlaps nothing.
+func (c *Command[M, A, R]) Exclusive() *Command[M, A, R] {
+	c.spec.Exclusive = true
+	return c
+}
+
 // Check replaces the comparison of the system's result with the model's.
 func (c *Command[M, A, R]) Check(accept func(got, want R) bool) *Command[M, A, R] {
 	c.spec.Check = erasePredicate(accept)
@@ -99,7 +158,7 @@ func (c *Command[M, A, R]) Check(accept func(got, want R) bool) *Command[M, A, R
 // a call may take effect at any time after it began, or never. A program stops
 // short of a call that needs its result.
 func (c *Command[M, A, R]) Unknown(unknown func(R) bool) *Command[M, A, R] {
-	c.spec.Unknown = func(result any) bool { return unknown(as[R](result)) }
+	c.spec.Unknown = eraseTest(unknown)
 	return c
 }
 
@@ -148,6 +207,13 @@ func eraseCallWith[T, A, R any](f func(T, A) R) erased {
 		return nil
 	}
 	return func(target, arg any) any { return f(as[T](target), as[A](arg)) }
+}
+
+func eraseTest[R any](f func(R) bool) func(result any) bool {
+	if f == nil {
+		return nil
+	}
+	return func(result any) bool { return f(as[R](result)) }
 }
 
 func erasePredicate[X, Y any](f func(X, Y) bool) func(x, y any) bool {

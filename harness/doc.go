@@ -19,6 +19,14 @@
 // copied, but must be deterministic. [Do], [DoWith], [Call] and [CallWith] add
 // commands, and the methods of [Command] refine them.
 //
+// # Methods as their own specification
+//
+// Without a model, a check learns from sequential programs how each method
+// behaves, and says so with -v. A method may wait or panic wherever it does in
+// some sequential order. A result that differs between equal runs is compared
+// without order, or else not at all, and one that depends on the clock only
+// until time passes. [Machine.Without] and [Machine.Method] refine that.
+//
 // # Programs
 //
 // A program is a prefix, some branches that run in parallel, and a suffix that

@@ -23,6 +23,7 @@ type exampleT struct{ testing.TB }
 func (*exampleT) Helper()        {}
 func (*exampleT) Name() string   { return "Example" }
 func (*exampleT) Cleanup(func()) {}
+func (*exampleT) Failed() bool   { return false }
 func (*exampleT) Log(...any)     {}
 
 func (*exampleT) Fatal(args ...any) {
@@ -160,4 +161,121 @@ func ExampleCommand_Unknown() {
 func ExampleInterleavings() {
 	fmt.Println(harness.Interleavings(5, 5), harness.Interleavings(5, 5, 5))
 	// Output: 252 756756
+}
+
+// All the methods of a map but two, with less asked of Range.
+func ExampleMachine_Method() {
+	m := harness.Methods(func() *sync.Map { return new(sync.Map) }).Without("Clear", "Swap")
+	m.Method("Range").Weak()
+	m.Check(t, harness.Programs(50))
+	// Output:
+}
+
+// Pop may return any element, so the model is shown which.
+func ExampleCommand_Allows() {
+	type bag = map[int]bool
+	popAny := func(b bag) int {
+		for v := range b {
+			delete(b, v)
+			return v
+		}
+		return 0
+	}
+	popLeast := func(b bag) int {
+		v := slices.Min(slices.Collect(maps.Keys(b)))
+		delete(b, v)
+		return v
+	}
+	add := func(b bag, v int) { b[v] = true }
+	m := harness.NewWithModel(func(*harness.Env) bag { return bag{} }, func() bag { return bag{} })
+	harness.DoWith(m, "Add", rapid.IntRange(1, 3), add, add)
+	harness.Call(m, "Pop", popAny, func(b bag) int {
+		if len(b) == 0 {
+			return 0
+		}
+		return popLeast(b)
+	}).Allows(func(model bag, _ harness.None, got int) bool {
+		allowed := model[got] || got == 0 && len(model) == 0
+		delete(model, got)
+		return allowed
+	})
+
+	m.CheckSequential(t, harness.Programs(50))
+	// Output:
+}
+
+// A lock whose Acquire gives up when its context is cancelled.
+func ExampleContexts() {
+	m := harness.NewWithModel(func(*harness.Env) chan bool { return make(chan bool, 1) }, func() *bool { return new(false) })
+	acquire := func(lock chan bool, ctx context.Context) error {
+		select {
+		case lock <- true:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	harness.CallWith(m, "Acquire", harness.Contexts(), acquire, func(held *bool, _ context.Context) error { *held = true; return nil }).
+		Blocks(func(held *bool, _ context.Context) bool { return *held }).
+		MayFail(func(err error) bool { return err != nil })
+	harness.Do(m, "Release", func(lock chan bool) {
+		select {
+		case <-lock:
+		default:
+		}
+	}, func(held *bool) { *held = false })
+
+	m.CheckSequential(t, harness.Programs(50))
+	// Output:
+}
+
+// The model's panic says when the system must panic. This one does not.
+func ExampleCommand_Panics() {
+	m := harness.NewWithModel(func(*harness.Env) *int { return new(0) }, func() *int { return new(0) })
+	harness.Do(m, "Done", func(n *int) { *n-- }, func(*int) { panic("negative counter") }).Panics()
+	m.CheckSequential(t)
+	// Output:
+	// sequential bug: a result differs from the model's, with no commands in parallel
+	// shrunk to 1 command
+	//
+	//     commands
+	//       Done()
+	//
+	// Done() returned without a panic, want panic("negative counter")
+}
+
+// Each branch counts in a slot of its own, and one of them also keeps a log.
+func ExampleMachine_Branch() {
+	type counters struct {
+		slots  [4]int
+		logged int
+	}
+	m := harness.New(func(*harness.Env) *counters { return &counters{} })
+	harness.CallWith(m, "Count", m.Branch(), func(c *counters, branch int) int { c.slots[branch]++; return c.slots[branch] }, nil)
+	harness.Call(m, "Log", func(c *counters) int { c.logged++; return c.logged }, nil).Role("logger")
+	harness.Do(m, "Reset", func(c *counters) { *c = counters{} }, nil).Exclusive()
+	m.Check(t, harness.Programs(50))
+	// Output:
+}
+
+// One program, in which a key is left behind.
+func ExampleFixed() {
+	m := harness.Methods(func() *sync.Map { return new(sync.Map) }, "Store", "Delete")
+	m.Finally("it is empty", func(s *sync.Map) error {
+		for key := range s.Range {
+			return fmt.Errorf("%v is left", key)
+		}
+		return nil
+	})
+	store, remove := m.Method("Store"), m.Method("Delete")
+	m.Check(t, harness.Fixed(harness.Program{
+		Prefix:   []harness.Step{store.With([]any{"x", 1}), store.With([]any{"y", 2})},
+		Branches: [][]harness.Step{{remove.With([]any{"y"})}, {remove.With([]any{"y"})}},
+	}))
+	// Output:
+	// invariant "it is empty" does not hold once all is quiet: x is left
+	// shrunk to 1 command
+	//
+	//     commands
+	//       Store("x", 1)
 }

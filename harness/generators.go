@@ -1,6 +1,8 @@
 package harness
 
 import (
+	"context"
+
 	"pgregory.net/rapid"
 
 	"github.com/foxgo/foxgo/harness/internal/spec"
@@ -50,4 +52,18 @@ func FromModel[S, M, A any](m *Machine[S, M], choose func(M) *rapid.Generator[A]
 		}
 		return g.Draw(t, "arg")
 	})
+}
+
+// Branch returns a generator for m's commands of the number of the call's branch:
+// from 1, or 0 in the prefix and the suffix. It stands for a worker's identity.
+func (m *Machine[S, M]) Branch() *rapid.Generator[int] {
+	return rapid.Custom(func(t *rapid.T) int { return rapid.Just(m.spec.Scope().Branch).Draw(t, "branch") })
+}
+
+// Contexts returns a generator of contexts for commands that wait. Some calls have
+// theirs cancelled by another goroutine: at once, while they wait, or too late.
+// The model's context is never cancelled, so say with [Command.MayFail] what a
+// cancelled call returns. One that stays blocked is a deadlock.
+func Contexts() *rapid.Generator[context.Context] {
+	return rapid.Just[context.Context](value.Context{})
 }

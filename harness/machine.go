@@ -1,10 +1,14 @@
 package harness
 
 import (
+	"fmt"
+	"reflect"
 	"testing"
 
 	"github.com/foxgo/foxgo/harness/internal/search"
 	"github.com/foxgo/foxgo/harness/internal/spec"
+	"github.com/foxgo/foxgo/harness/internal/value"
+	"github.com/foxgo/foxgo/internal/bridge"
 )
 
 // A Machine describes a system of type S, and its model of type M. Once it is
@@ -28,6 +32,13 @@ func NewWithModel[S, M any](system func(*Env) S, model func() M) *Machine[S, M] 
 	if model == nil {
 		m.spec.Mistakef("the constructor of the model is nil")
 	}
+	switch t := reflect.TypeFor[M](); t.Kind() {
+	case reflect.Pointer, reflect.Map, reflect.Chan, reflect.Func, reflect.Interface:
+	default:
+		if t.Size() > 0 {
+			m.spec.ByValue = fmt.Sprintf("the model, a %v, is passed by value, so commands change only a copy of it; make it a *%[1]v", t)
+		}
+	}
 	return m
 }
 
@@ -36,6 +47,12 @@ func newMachine[S, M any](system func(*Env) S) *Machine[S, M] {
 	m.spec.System = func(env *spec.Env) any { return system((*Env)(env)) }
 	if system == nil {
 		m.spec.Mistakef("the constructor of the system is nil")
+	}
+	if t := reflect.TypeFor[S](); value.HoldsLock(t) {
+		m.spec.Mistakef("the system, a %v, is passed by value, so each command would get its own copy of it and of its locks; make it a *%[1]v", t)
+	}
+	if engine := bridge.Engine; engine != nil {
+		m.spec.Checked = engine.Remind(fmt.Sprintf("a machine for %v was built and never checked; call its method Check", reflect.TypeFor[S]()))
 	}
 	return m
 }
@@ -64,23 +81,36 @@ func (m *Machine[S, M]) Agreement(name string, holds func(S, M) error) *Machine[
 	return m
 }
 
+// Finally adds a condition on the system, which is checked once all is quiet:
+// after the suffix, when no goroutine can run. holds may look inside the system.
+func (m *Machine[S, M]) Finally(name string, holds func(S) error) *Machine[S, M] {
+	if holds == nil {
+		m.spec.Mistakef("invariant %q is nil", name)
+	}
+	m.spec.Finals = append(m.spec.Finals, spec.Invariant{Name: name, Holds: func(system, _ any) error { return holds(as[S](system)) }})
+	return m
+}
+
 // Check tests the machine with sequential programs and then with parallel ones.
-// It ends the test at the first finding.
+// It ends the test at the first finding; see [Findings].
 func (m *Machine[S, M]) Check(t testing.TB, options ...Option) {
 	t.Helper()
-	search.Check(t, &m.spec, collect(options))
+	search.Check(t, &m.spec, collect(t, options))
 }
 
 // CheckSequential is like Check, with sequential programs only.
 func (m *Machine[S, M]) CheckSequential(t testing.TB, options ...Option) {
 	t.Helper()
-	o := collect(options)
+	o := collect(t, options)
 	o.Sequential = true
 	search.Check(t, &m.spec, o)
 }
 
 // as undoes a conversion to any, which loses the type of a nil interface.
 func as[T any](v any) T {
-	t, _ := v.(T)
+	t, ok := v.(T)
+	if tuple, isTuple := v.(value.Tuple); isTuple && !ok {
+		t, _ = any([]any(tuple)).(T)
+	}
 	return t
 }

@@ -1,29 +1,28 @@
 package harness
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 
-	"pgregory.net/rapid"
-
+	"github.com/foxgo/foxgo/harness/internal/method"
 	"github.com/foxgo/foxgo/harness/internal/spec"
-	"github.com/foxgo/foxgo/harness/internal/value"
 )
 
 // Methods returns a machine without a model whose commands are the named
 // methods of S, or all its exported methods. See [Machine.AddMethods].
 //
 // If S has a method Close without arguments, and it is not named, it is called
-// at the end of each execution.
+// at the end of each execution. Failing that, Stop or Shutdown is, if it ends
+// goroutines that the constructor has started.
 func Methods[S any](system func() S, names ...string) *Machine[S, S] {
 	if system == nil {
 		return New[S](nil)
 	}
-	closes := !slices.Contains(names, "Close")
-	return New(func(env *Env) S {
+	var m *Machine[S, S]
+	closer := method.Ender(reflect.TypeFor[S](), "Close")
+	m = New(func(env *Env) S {
 		s := system()
-		if closes {
+		if m.spec.Closes {
 			switch s := any(s).(type) {
 			case interface{ Close() }:
 				env.Cleanup(s.Close)
@@ -32,135 +31,56 @@ func Methods[S any](system func() S, names ...string) *Machine[S, S] {
 			}
 		}
 		return s
-	}).AddMethods(names...)
+	})
+	m.spec.Closes = !slices.Contains(names, "Close") && (closer != nil || reflect.TypeFor[S]().Kind() == reflect.Interface)
+	m.AddMethods(names...)
+	if closer == nil {
+		m.spec.Stop = method.Stopper(reflect.TypeFor[S](), m.spec.Commands)
+	}
+	return m
 }
 
 // AddMethods adds a command for each named method of S. If there is a model, it
 // must have the same methods. With no names, it adds every exported method but
-// Close, and leaves out, with a note, those whose arguments it cannot make or
-// whose results it cannot compare.
+// Close, and leaves out, with a note, those whose arguments it cannot make.
 //
 // Arguments come from small ranges, so that calls collide: numbers from 0 to 3,
 // the strings "a", "b" and "c", and short slices, maps and structs of those. A
-// variadic parameter gets one value, and a context is context.Background.
+// variadic parameter gets one value.
+//
+// Without a model, a method is specified by whatever it does in sequential
+// programs, as the package's comment describes. It may then also take callbacks,
+// options, times, errors, another S, and what other methods return.
 func (m *Machine[S, M]) AddMethods(names ...string) *Machine[S, M] {
-	system, all := reflect.TypeFor[S](), len(names) == 0
-	if all {
-		for method := range system.Methods() {
-			if method.IsExported() && method.Name != "Close" {
-				names = append(names, method.Name)
-			}
-		}
-	}
+	method.Add(&m.spec, reflect.TypeFor[S](), reflect.TypeFor[M](), names)
+	return m
+}
+
+// Without leaves out the named commands. Leaving out Close keeps [Methods] from calling it.
+func (m *Machine[S, M]) Without(names ...string) *Machine[S, M] {
 	for _, name := range names {
-		c, err := methodCommand(system, reflect.TypeFor[M](), name)
-		switch {
-		case err == nil:
-			m.spec.Commands = append(m.spec.Commands, c)
-		case all:
-			m.spec.Notes = append(m.spec.Notes, fmt.Sprintf("method %s is left out: %v", name, err))
+		switch c := m.spec.Command(name); {
+		case c != nil:
+			c.Weight = 0
+			if c.Method != nil {
+				c.Method.Note, c.Method.Mistake = "", ""
+			}
+		case name == "Close":
+			m.spec.Closes = false
 		default:
-			m.spec.Mistakef("method %s cannot be a command: %v", name, err)
+			m.spec.Mistakef("Without names %s, which is not a command", name)
 		}
 	}
 	return m
 }
 
-func methodCommand(system, model reflect.Type, name string) (*spec.Command, error) {
-	signature, run, err := method(system, name)
-	if err != nil {
-		return nil, err
+// Method returns the command that was made from the named method, so that it can
+// be refined. Its argument and its result are the lists of the method's own.
+func (m *Machine[S, M]) Method(name string) *Command[M, []any, []any] {
+	c := m.spec.Command(name)
+	if c == nil || c.Method == nil {
+		m.spec.Mistakef("Method names %s, which is not a command that was made from a method", name)
+		c = &spec.Command{Name: name}
 	}
-	modelSignature, runModel, err := method(model, name)
-	if err != nil {
-		return nil, err
-	}
-	if signature != modelSignature {
-		return nil, fmt.Errorf("it is a %v in the system and a %v in the model", signature, modelSignature)
-	}
-	c := &spec.Command{Name: name, Weight: 1, Run: run, Model: runModel, HasResult: signature.NumOut() > 0, ImmutableResult: true}
-	for result := range signature.Outs() {
-		if kind := result.Kind(); kind == reflect.Func || kind == reflect.Chan {
-			return nil, fmt.Errorf("its result of type %v cannot be compared; write the command with Call", result)
-		}
-		c.ImmutableResult = c.ImmutableResult && value.Immutable(result)
-	}
-	c.Arg, err = arguments(signature)
-	return c, err
-}
-
-// arguments returns a generator of a function's arguments, or nil if it needs none.
-func arguments(signature reflect.Type) (*rapid.Generator[any], error) {
-	var generators []*rapid.Generator[reflect.Value]
-	for _, t := range parameters(signature) {
-		if t == contextType {
-			continue
-		}
-		g := small(t, 0)
-		if g == nil {
-			return nil, fmt.Errorf("arguments of type %v cannot be generated; write the command with DoWith or CallWith", t)
-		}
-		generators = append(generators, g)
-	}
-	if len(generators) == 0 {
-		return nil, nil
-	}
-	return rapid.Custom(func(t *rapid.T) any {
-		args := make(value.Tuple, len(generators))
-		for i, g := range generators {
-			args[i] = g.Draw(t, "arg").Interface()
-		}
-		return args
-	}), nil
-}
-
-// parameters returns the types of the values that a call passes.
-func parameters(signature reflect.Type) []reflect.Type {
-	types := slices.Collect(signature.Ins())
-	if last := len(types) - 1; signature.IsVariadic() {
-		types[last] = types[last].Elem()
-	}
-	return types
-}
-
-// method returns the type of a method without its receiver, and a way to call it.
-func method(receiver reflect.Type, name string) (reflect.Type, erased, error) {
-	m, ok := receiver.MethodByName(name)
-	if !ok || !m.IsExported() {
-		return nil, nil, fmt.Errorf("%v has no exported method of that name", receiver)
-	}
-	signature := m.Type
-	if receiver.Kind() != reflect.Interface {
-		signature = reflect.Zero(receiver).Method(m.Index).Type()
-	}
-	types := parameters(signature)
-	return signature, func(target, arg any) any {
-		f, in := m.Func, append(make([]reflect.Value, 0, 8), reflect.ValueOf(target))
-		if !f.IsValid() {
-			f, in = in[0].MethodByName(name), in[:0]
-		}
-		args, _ := arg.(value.Tuple)
-		for _, t := range types {
-			if t == contextType {
-				in = append(in, background)
-			} else {
-				in, args = append(in, reflect.ValueOf(args[0])), args[1:]
-			}
-		}
-		return results(f.Call(in))
-	}, nil
-}
-
-func results(out []reflect.Value) any {
-	switch len(out) {
-	case 0:
-		return nil
-	case 1:
-		return out[0].Interface()
-	}
-	tuple := make(value.Tuple, len(out))
-	for i, v := range out {
-		tuple[i] = v.Interface()
-	}
-	return tuple
+	return &Command[M, []any, []any]{&m.spec, c}
 }

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/foxgo/foxgo/harness"
 )
 
@@ -33,6 +35,7 @@ func (kitchenSink) Mixed(ctx context.Context, p *point, m map[color]bool, v any,
 
 func (kitchenSink) Array([2]int)         {}
 func (kitchenSink) Each(func(int))       {}
+func (kitchenSink) Load(io.Reader)       {}
 func (kitchenSink) Watch() <-chan string { return nil }
 func (k kitchenSink) Close() error       { k.open.Add(-1); return nil }
 
@@ -40,11 +43,13 @@ func TestMethodsTakesWhatItCanAndSaysWhatItCannot(t *testing.T) {
 	var open, made atomic.Int64
 	system := func() kitchenSink { open.Add(1); made.Add(1); return kitchenSink{&open} }
 	outcome(t, harness.Methods(system).Check).passes().
-		logs("method Each is left out: arguments of type func(int) cannot be generated", "method Watch is left out: its result")
+		logs("method Load is left out: arguments of type io.Reader cannot be generated")
 	if open.Load() != 0 || made.Load() == 0 {
 		t.Errorf("%d of %d systems were not closed", open.Load(), made.Load())
 	}
-	outcome(t, harness.Methods(system, "Array", "Each").Check).failsWith("mistake in the machine: method Each cannot be a command")
+	outcome(t, harness.Methods(system, "Array", "Load").Check).failsWith("mistake in the machine: method Load cannot be a command")
+	outcome(t, harness.NewWithModel(plain(system), system).AddMethods().Check).passes().
+		logs("method Each is left out: arguments of type func(int) cannot be generated", "method Watch is left out: its result")
 }
 
 func TestModelMustHaveTheSameMethods(t *testing.T) {
@@ -77,4 +82,51 @@ func TestPanicOfASystemAsItsOwnModelIsItsBug(t *testing.T) {
 	// The precondition makes the model run first, while the program is generated.
 	harness.Do(m, "Fire", (*picky).Fire, nil).When(func(*picky, harness.None) bool { return true })
 	outcome(t, m.Check).failsWith("panic in Fire", "commands Prime() Fire() (panicked)")
+}
+
+// mailbox has a method that waits, and one that panics, when it is used alone.
+type mailbox struct{ letters chan int }
+
+func (b *mailbox) Wait()        { <-b.letters }
+func (b *mailbox) Check(n int)  { _ = 6 / n }
+func (b *mailbox) Waiting() int { return len(b.letters) }
+
+func TestWithoutTheSchedulerAMethodThatWaitsIsLeftOut(t *testing.T) {
+	m := harness.Methods(func() *mailbox { return &mailbox{make(chan int)} })
+	outcome(t, m.Check).passes().logs("command Wait is left out: it can wait", "the panics of Check")
+}
+
+// wrongSet is a table whose Remove does nothing.
+type wrongSet struct{ *table }
+
+func (wrongSet) Remove(int) {}
+
+func TestMethodsAreRefinedOneAtATime(t *testing.T) {
+	build := func() *harness.Machine[wrongSet, set] {
+		return harness.NewWithModel(plain(func() wrongSet { return wrongSet{newTable()} }), func() set { return set{} }).AddMethods()
+	}
+	outcome(t, build().Check).failsWith("Add(0) Remove(0) Has(0) -> true")
+	outcome(t, build().Without("Remove").Check).passes()
+
+	m := build()
+	m.Method("Remove").When(func(s set, args []any) bool { return !s[args[0].(int)] })
+	outcome(t, m.Check).passes()
+
+	m = build()
+	harness.DoWith(m, "Remove", rapid.IntRange(0, 3), func(s wrongSet, k int) { s.table.Remove(k) }, set.Remove)
+	outcome(t, m.Check).passes()
+
+	outcome(t, build().Without("Drop").Check).failsWith("Without names Drop, which is not a command")
+}
+
+func TestFixedProgramIsCheckedAsGiven(t *testing.T) {
+	m := harness.NewWithModel(plain(func() wrongSet { return wrongSet{newTable()} }), func() set { return set{} }).AddMethods()
+	call := func(name string, args ...any) harness.Step { return m.Method(name).With(args) }
+	fixed := func(steps ...harness.Step) harness.Option { return harness.Fixed(harness.Program{Prefix: steps}) }
+	outcome(t, m.Check, fixed(call("Add", 77), call("Has", 77))).passes()
+	outcome(t, m.Check, fixed(call("Add", 77), call("Add", 5), call("Remove", 77), call("Has", 77))).failsWith("commands Add(77) Remove(77) Has(77) -> true")
+	outcome(t, m.Check, fixed(call("Add", "x"))).failsWith("in step 1 of the fixed program, Add needs a int as argument 1, and is given a string")
+	outcome(t, m.Check, fixed(call("Add"))).failsWith("is given 0 arguments")
+	outcome(t, m.Check, fixed(harness.Step{})).failsWith("step 1 of the fixed program is not a call")
+	outcome(t, m.Check, fixed()).failsWith("the fixed program has 0 steps")
 }

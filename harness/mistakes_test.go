@@ -3,6 +3,8 @@ package harness_test
 import (
 	"math/rand/v2"
 	"runtime"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -124,4 +126,60 @@ func TestBadOptionsAreNamed(t *testing.T) {
 	r := &recorder{TB: t}
 	m.Check(r)
 	r.failsWith(`FOXGO_SEED="many"`)
+}
+
+type (
+	tally      struct{ n int }
+	lockedUp   struct{ mu sync.Mutex }
+	wideTally  struct{ n int }
+	tallyModel struct{ n int }
+)
+
+func (t *tally) Inc()           { t.n++ }
+func (t *tally) Get() int       { return t.n }
+func (t *wideTally) Inc()       { t.n++ }
+func (t *wideTally) Get() int64 { return int64(t.n) }
+func (t *tallyModel) Inc()      { t.n++ }
+func (t tallyModel) Get() int   { return t.n }
+
+func TestCommonSlipsAreNamed(t *testing.T) {
+	shared, other := new(tally), new(tally)
+	byValue := harness.NewWithModel(plain(zero[tally]), func() int { return 0 })
+	harness.Do(byValue, "Inc", (*tally).Inc, func(int) {})
+	harness.Call(byValue, "Get", (*tally).Get, func(n int) int { return n })
+	meddling := harness.NewWithModel(plain(zero[tally]), zero[tally]).AddMethods()
+	meddling.Method("Get").When(func(model *tally, _ []any) bool { model.Inc(); return true })
+	locked := harness.New(plain(func() lockedUp { return lockedUp{} }))
+
+	for want, check := range map[string]func(testing.TB, ...harness.Option){
+		"Get cannot be a command: it is a func() int in the system and a func() int64 in the model": harness.NewWithModel(plain(zero[tally]), zero[wideTally]).AddMethods().CheckSequential,
+		"the system, a harness_test.tally, is passed by value":                                      harness.Methods(func() tally { return tally{} }).CheckSequential,
+		"each command would get its own copy of it and of its locks":                                locked.CheckSequential,
+		"the model, a harness_test.tallyModel, is passed by value, and Inc has a pointer receiver":  harness.NewWithModel(plain(zero[tally]), func() tallyModel { return tallyModel{} }).AddMethods().CheckSequential,
+		"the model, a int, is passed by value":                                                      byValue.CheckSequential,
+		"the constructor returns the same system every time":                                        harness.Methods(func() *tally { return shared }).CheckSequential,
+		"each execution sees what the earlier ones did":                                             harness.NewWithModel(plain(func() *tally { return other }), zero[tally]).AddMethods().CheckSequential,
+		"changes the model; it may only look at it":                                                 meddling.CheckSequential,
+	} {
+		outcome(t, check).failsWith("mistake in the machine", want)
+	}
+}
+
+// complainer counts the calls of Errorf, after which it has failed.
+type complainer struct {
+	recorder
+	complaints int
+}
+
+func (c *complainer) Errorf(string, ...any) { c.complaints++ }
+func (c *complainer) Failed() bool          { return c.complaints > 0 }
+
+func TestErrorfInACommandIsPrintedOnce(t *testing.T) {
+	c := &complainer{recorder: recorder{TB: t}}
+	m := harness.NewWithModel(plain(zero[int]), zero[int])
+	harness.Do(m, "Complain", func(*int) { c.Errorf("no") }, func(*int) {})
+	m.Check(c)
+	if c.complaints != 1 || !strings.Contains(c.failure, "a command failed the test") {
+		t.Errorf("got %d complaints, and:\n%s", c.complaints, c.failure)
+	}
 }

@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"testing"
 	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
@@ -12,8 +13,17 @@ import (
 // govern their generation; shrinking may go below their minimums.
 type Option struct{ apply func(*search.Options) }
 
-func collect(options []Option) search.Options {
+// A probe is the [testing.TB] that the tests of "foxgo probe" pass to a check.
+type probe interface {
+	FoxProbe() (whole, named []string)
+}
+
+func collect(t testing.TB, options []Option) search.Options {
 	o := search.Defaults()
+	if t, ok := t.(probe); ok {
+		o.Probe = &search.Probe{}
+		o.Probe.Whole, o.Probe.Named = t.FoxProbe()
+	}
 	for _, option := range options {
 		if option.apply != nil {
 			option.apply(&o)
@@ -61,16 +71,30 @@ func Stutter(probability float64, max int) Option {
 	return Option{func(o *search.Options) { o.Stutter, o.MaxRetries = probability, max }}
 }
 
-// Programs sets the number of programs. The default is 500, and Check runs up to
-// 100 sequential ones first. The flags --runs and --time override it.
+// Programs sets the number of programs, in place of the default budget of
+// executions. Check runs up to 100 sequential ones first. The flags --runs and
+// --time override it.
 func Programs(n int) Option {
-	return Option{func(o *search.Options) { o.Programs = n }}
+	return Option{func(o *search.Options) { o.Programs, o.ProgramsGiven = n, true }}
 }
 
 // Schedules sets the most executions of each parallel program under the
-// scheduler. The default is 40, or no limit with --strategy exhaustive.
+// scheduler. By default a program gets more while it shows new interleavings.
 func Schedules(n int) Option {
 	return Option{func(o *search.Options) { o.Schedules = n }}
+}
+
+// Findings lets a check go on after a finding, until it has n distinct ones. It
+// keeps the commands of each from running side by side again. The default is 1.
+func Findings(n int) Option {
+	return Option{func(o *search.Options) { o.Findings = n }}
+}
+
+// ObstructionFree also checks that each call in a branch would finish if all
+// other goroutines stopped where they are. One that waits for a lock or spins on
+// another's progress fails. Commands that are specified to wait are exempt.
+func ObstructionFree() Option {
+	return Option{func(o *search.Options) { o.ObstructionFree = true }}
 }
 
 // CheckSteps sets how many steps of the model the check of one execution may take

@@ -17,13 +17,13 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 	if slow {
 		first, last = 1, 100
 	}
-	for example, minimum := range map[string]int{"counter": 3, "dispenser": 2, "queue": 3, "bank": 4, "registry": 2} {
+	for example, minimum := range map[string]int{"counter": 3, "dispenser": 2, "queue": 3, "bank": 4, "registry": 2, "handoff": 1} {
 		t.Run(example, func(t *testing.T) {
 			t.Parallel()
 			b := buildTestBinary(t, filepath.Join("testdata", "examples", example))
 			for seed := first; seed <= last; seed++ {
 				out := b.run(seed)
-				for _, want := range []string{"--- FAIL: TestBuggy", fmt.Sprintf("shrunk to %d commands", minimum), "foxgo replay", "--- PASS: TestFixed"} {
+				for _, want := range []string{"--- FAIL: TestBuggy", fmt.Sprintf("shrunk to %d command", minimum), "foxgo replay", "--- PASS: TestFixed"} {
 					if !strings.Contains(out, want) {
 						t.Fatalf("seed %d: want %q in:\n%s", seed, want, out)
 					}

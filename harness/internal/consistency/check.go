@@ -76,7 +76,7 @@ var hashSeed = maphash.MakeSeed()
 func (c *checker[S]) run(part []int, spans []interval) bool {
 	history := make([]porcupine.Operation, 0, len(part)+1)
 	var latest int64
-	open := false
+	open := c.model.Ends != nil
 	for _, op := range part {
 		history = append(history, porcupine.Operation{Input: op, Call: spans[op].start, Return: spans[op].end})
 		latest = max(latest, c.ops[op].Start, c.ops[op].End)
@@ -104,16 +104,17 @@ func (c *checker[S]) run(part []int, spans []interval) bool {
 // refuses everything, which ends the search.
 func (c *checker[S]) step(from *path[S], op int) *path[S] {
 	if op == finish {
-		return &path[S]{state: from.state, before: from, op: op, length: from.length + 1, finished: true}
+		return c.finish(from)
 	}
 	status := c.ops[op].Status
-	if status == Blocked && !from.finished {
+	if status == Blocked && !from.finished || status == Waiting && from.finished {
 		return nil
 	}
 	if first := c.level.predecessor(c.ops, op); first >= 0 && !from.has(first) {
 		return nil
 	}
-	if c.budget--; c.budget < 0 {
+	c.budget--
+	if c.budget < 0 {
 		return nil
 	}
 	if from.finished {
@@ -126,8 +127,25 @@ func (c *checker[S]) step(from *path[S], op int) *path[S] {
 			return &path[S]{state: state, before: from, op: op, length: from.length + 1}
 		}
 	}
-	if status != Unknown && (c.longest == nil || from.length > c.longest.length) {
-		c.longest, c.breaks = from, op
+	if status != Unknown {
+		c.refuse(from, op)
 	}
 	return nil
+}
+
+func (c *checker[S]) finish(from *path[S]) *path[S] {
+	if c.model.Ends != nil && c.budget >= 0 {
+		if op, ok := c.model.Ends(from.state); !ok {
+			c.refuse(from, op)
+			return nil
+		}
+	}
+	return &path[S]{state: from.state, before: from, op: finish, length: from.length + 1, finished: true}
+}
+
+// refuse notes that op cannot follow a path.
+func (c *checker[S]) refuse(from *path[S], op int) {
+	if c.longest == nil || from.length > c.longest.length {
+		c.longest, c.breaks = from, op
+	}
 }

@@ -37,6 +37,9 @@ const (
 	// Blocked operations never returned. They had no effect, and the model must
 	// block them in its final state.
 	Blocked
+	// Waiting operations never returned, but took effect up to the point at which
+	// they wait. The model's state says which operations wait; see [Model.Ends].
+	Waiting
 )
 
 // An Op is one operation of a history. A history lists the operations of each
@@ -57,6 +60,9 @@ type Model[S comparable] struct {
 	Step func(s S, op int, judged bool) (S, bool)
 	// Blocks reports whether op waits in state s.
 	Blocks func(s S, op int) bool
+	// Ends, if set, reports whether the history may end in state s, and if not,
+	// which operation is at fault.
+	Ends func(s S) (op int, ok bool)
 }
 
 // An Answer is one of the three verdicts.
@@ -77,6 +83,9 @@ type Verdict struct {
 	Orders [][]int
 	// Breaks is, if Inconsistent, an operation that cannot follow that order.
 	Breaks int
+	// Timely says that the model itself looked at the operations' times, so that
+	// Orders may not explain the same results under another timing.
+	Timely bool
 }
 
 const never = math.MaxInt64

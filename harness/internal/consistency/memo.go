@@ -47,7 +47,7 @@ func (m *Memo) Verdict(ops []Op, results []byte, check func() Verdict) *Verdict 
 	}
 	v := new(check())
 	switch {
-	case v.Answer == Consistent:
+	case v.Answer == Consistent && !v.Timely:
 		known.consistent = append(known.consistent, v)
 	case known.others == nil:
 		known.others = map[string]*Verdict{string(m.timing): v}

@@ -38,6 +38,11 @@ func (b *builder) scope(at Place) *spec.Scope {
 			scope.Calls = append(scope.Calls, s.Call)
 		}
 	}
+	if at.Lane > 0 {
+		// Shrinking leaves gaps among the lanes, which reports do not show.
+		beside := slices.DeleteFunc(b.steps.Lanes(), func(l Program) bool { return l[0].Stage != at.Stage || l[0].Lane >= at.Lane })
+		scope.Branch = len(beside) + 1
+	}
 	scope.Model = func() any { return b.oracle.Model(b.stateAfter(scope.Calls)) }
 	return scope
 }
@@ -59,6 +64,9 @@ func (b *builder) stateAfter(calls []*spec.Call) *spec.State {
 
 // add appends a step, unless that would make the program invalid.
 func (b *builder) add(s Step) bool {
+	if !b.steps.mayJoin(s) {
+		return false
+	}
 	steps := append(b.steps, s)
 	if b.guarded {
 		open, before := b.open, b.before
@@ -90,7 +98,8 @@ func (b *builder) reach(from []*spec.State, steps Program) (ends []*spec.State, 
 		if seen[at] {
 			return true
 		}
-		if seen[at] = true; len(seen) > maxPositions {
+		seen[at] = true
+		if len(seen) > maxPositions {
 			return false
 		}
 		if left == 0 {
@@ -102,13 +111,14 @@ func (b *builder) reach(from []*spec.State, steps Program) (ends []*spec.State, 
 			}
 			step := lane[done[i]]
 			t := b.oracle.Step(state, step.Call)
-			mayBeLost := step.Command.Unknown != nil && !step.Command.Referenced
-			if t.To == nil && !t.Panicked && (!t.Blocked || step.Lane == 0 && !mayBeLost) {
+			mayBeLost := step.mayBeLost()
+			if t.To == nil && !t.Failed() && (!t.Waits() || step.Lane == 0 && !mayBeLost) {
 				return false
 			}
 			done[i]++
 			valid := (t.To == nil || visit(t.To, done, left-1)) && (!mayBeLost || visit(state, done, left-1))
-			if done[i]--; !valid {
+			done[i]--
+			if !valid {
 				return false
 			}
 		}
@@ -120,4 +130,10 @@ func (b *builder) reach(from []*spec.State, steps Program) (ends []*spec.State, 
 		}
 	}
 	return ends, true
+}
+
+// mayBeLost reports whether a call may return without having had an effect.
+func (s Step) mayBeLost() bool {
+	c := s.Command
+	return !c.Referenced && (c.Unknown != nil || c.MayFail != nil && (s.Cancelled || !s.HasContext()))
 }

@@ -24,97 +24,223 @@ type Shape struct {
 	MaxRetries     int
 }
 
-// attempts is how often a step is drawn before its place is left short.
-const attempts = 30
+// A Brief is what the search wants of one program.
+type Brief struct {
+	Shape
+	// Focus are the commands that the branches are mostly made of. A bug takes few
+	// commands, and is hard to hit among all those of a large type.
+	Focus []*spec.Command
+	// RoundCalls, if not 0, is the calls of a round, as nearly as the shape allows.
+	RoundCalls int
+	Bans       Bans
+	Habits     spec.Habits
+}
+
+// The generator's tuning.
+const (
+	// attempts is how often a step is drawn before its place is left short.
+	attempts = 30
+	// focusOdds leaves room for a command that the focus needs beside it.
+	focusOdds = 0.8
+	// keyDraws finds one key among four most of the time.
+	keyDraws = 6
+	// A program's calls share their keys half of the time, as a queue's values should differ,
+	// or nearly always. The suffix looks where the branches have been.
+	evenOdds, oftenOdds, suffixOdds = 0.5, 0.9, 0.8
+	// cancelOdds leaves most calls to complete, as the rivals of a cancelled one.
+	cancelOdds = 0.4
+	// builderWeight favours the methods with arguments in the prefix: they are the
+	// ones that fill a collection.
+	builderWeight = 3
+	// erraticWeight spares the programs a call after which nothing is compared.
+	erraticWeight = 0.1
+)
 
 // Generate returns a random valid program. It is shorter than the shape asks
 // where no command is enabled.
-func Generate(m *spec.Machine, o *spec.Oracle, shape Shape, random *rand.Rand) Program {
-	g := generator{builder: newBuilder(m, o), shape: shape, random: random}
-	g.fill(Place{Stage: Prefix}, shape.Prefix)
-	if random.Float64() < shape.Branching {
-		for round := range shape.Rounds.draw(random) {
+func Generate(m *spec.Machine, o *spec.Oracle, brief Brief, random *rand.Rand) Program {
+	g := generator{builder: newBuilder(m, o), Brief: brief, random: random, keyOdds: evenOdds}
+	if brief.Branching > 0 && random.IntN(3) > 0 {
+		g.keyOdds = oftenOdds
+	}
+	takesPeer := func(c *spec.Command) bool { return c.Method != nil && c.Method.TakesPeer && c.Weight > 0 }
+	g.peers = slices.ContainsFunc(brief.Focus, takesPeer) || brief.Focus == nil && slices.ContainsFunc(m.Commands, takesPeer) && random.IntN(2) == 0
+
+	g.fill(Place{Stage: Prefix}, brief.Prefix)
+	if random.Float64() < brief.Branching {
+		for round := range brief.Rounds.draw(random) {
 			// One branch tests little, so the larger of two draws is taken.
-			for lane := range max(shape.Branches.draw(random), shape.Branches.draw(random)) {
-				g.fill(Place{Stage: round + 1, Lane: lane + 1}, shape.BranchLength)
+			branches, length := max(brief.Branches.draw(random), brief.Branches.draw(random)), brief.BranchLength
+			lengths := slices.Repeat([]int{length.Min}, branches)
+			spare := brief.RoundCalls - branches*length.Min
+			for _, lane := range random.Perm(branches) {
+				more := length.draw(random) - length.Min
+				if brief.RoundCalls > 0 {
+					more = max(0, min(length.Max-length.Min, spare))
+				}
+				lengths[lane], spare = lengths[lane]+more, spare-more
+			}
+			for lane, n := range lengths {
+				g.fill(Place{Stage: round + 1, Lane: lane + 1}, Range{n, n})
 			}
 		}
 	}
-	g.fill(Place{Stage: Suffix}, shape.Suffix)
+	g.fill(Place{Stage: Suffix}, brief.Suffix)
 	return g.steps
 }
 
 type generator struct {
 	*builder
-	shape  Shape
-	random *rand.Rand
+	Brief
+	random  *rand.Rand
+	keyOdds float64 // that a call has the key of an earlier one
+	peers   bool    // the calls are spread over two systems
 }
 
 func (g *generator) nextID() value.RefID { return value.RefID(len(g.steps) + 1) }
 
 func (g *generator) fill(at Place, length Range) {
-	for range length.draw(g.random) {
-		if !g.extend(at) {
+	for i := range length.draw(g.random) {
+		if !g.extend(at, i == 0) {
 			return
 		}
 		g.stutter()
 	}
 }
 
-func (g *generator) extend(at Place) bool {
+func (g *generator) extend(at Place, first bool) bool {
 	scope := g.scope(at)
 	for attempt := range attempts {
-		fresh := attempt >= attempts/2 // the preferred choices seem to be disabled
-		command, seed := g.command(at.Stage == Suffix && !fresh), g.seed(at, fresh)
-		call := g.machine.Draw(command, g.nextID(), seed, scope)
-		if call == nil || at.Stage == Suffix && !fresh && g.observed(call) {
+		anything := attempt >= attempts/2 // the preferred choices seem to be disabled
+		var command *spec.Command
+		switch n := len(g.Focus); {
+		case anything:
+			command = g.command(Place{Lane: 1})
+		case first && 0 < at.Lane && at.Lane <= n:
+			command = g.Focus[at.Lane-1]
+		case at.Lane > 0 && n > 0 && g.random.Float64() < focusOdds:
+			command = g.Focus[g.random.IntN(n)]
+		default:
+			command = g.command(at)
+		}
+		call := g.draw(command, at, scope, anything)
+		if call == nil || at.Stage == Suffix && !anything && g.observed(call) {
 			continue
 		}
 		if at.Stage == Prefix {
 			g.drawAgain(call, scope)
 		}
-		if g.add(Step{Call: call, Place: at}) {
+		step := Step{Call: call, Place: at}
+		if !g.Bans.Forbid(append(slices.Clip(g.steps), step)) && g.add(step) {
 			return true
 		}
 	}
 	return false
 }
 
-// command picks a command by weight. An observer is one that has a result.
-func (g *generator) command(observer bool) *spec.Command {
+// command picks a command for a place by weight. The suffix gets one with a result.
+func (g *generator) command(at Place) *spec.Command {
 	var chosen *spec.Command
 	total := 0.0
 	for _, c := range g.machine.Commands {
-		if c.Weight > 0 && (c.HasResult || !observer) {
-			if total += float64(c.Weight); g.random.Float64()*total < float64(c.Weight) {
-				chosen = c
-			}
+		weight := float64(c.Weight)
+		switch {
+		case at.Stage == Suffix && !c.HasResult:
+			weight = 0
+		case g.Habits[c.Name].Erratic:
+			weight *= erraticWeight
+		case at == Place{Stage: Prefix} && g.Branching > 0 && c.Learnt() && c.Arg != nil:
+			weight *= builderWeight
+		}
+		total += weight
+		if weight > 0 && g.random.Float64()*total < weight {
+			chosen = c
 		}
 	}
 	if chosen == nil {
-		return g.command(false)
+		return g.command(Place{Lane: 1})
 	}
 	return chosen
 }
 
-// seed picks the seed of an argument. Calls conflict when they are about the
-// same key, and equal seeds draw equal keys however wide the generator is, so
-// an earlier seed is often used again: in the suffix, that of a parallel call.
-func (g *generator) seed(at Place, fresh bool) uint32 {
-	earlier, odds := g.steps, 0.4
+// draw makes a call of a command, or returns nil.
+func (g *generator) draw(c *spec.Command, at Place, scope *spec.Scope, anyKey bool) *spec.Call {
+	var rival *spec.Call
+	if !anyKey && c.Arg != nil {
+		rival = g.rival(at)
+	}
+	var call *spec.Call
+	if rival == nil {
+		call = g.machine.Draw(c, g.nextID(), g.random.Uint32(), scope)
+	} else {
+		call = g.collide(c, rival, scope)
+	}
+	if call == nil {
+		return nil
+	}
+	if g.peers {
+		call.Receiver = value.Peer(g.random.IntN(2))
+	}
+	call.Cancelled = g.Branching > 0 && g.cancellable(call) && g.random.Float64() < cancelOdds
+	return call
+}
+
+// rival returns an earlier call whose key the next is to have, or nil.
+func (g *generator) rival(at Place) *spec.Call {
+	odds := g.keyOdds
 	if at.Stage == Suffix {
-		earlier, odds = slices.DeleteFunc(slices.Clone(earlier), func(s Step) bool { return s.Lane == 0 }), 0.8
+		odds = suffixOdds
 	}
-	if fresh || len(earlier) == 0 || g.random.Float64() >= odds {
-		return g.random.Uint32()
+	earlier := slices.DeleteFunc(slices.Clone(g.steps), func(s Step) bool {
+		return key(s.Call) == nil || at.Stage == Suffix && s.Lane == 0
+	})
+	if len(earlier) == 0 || g.random.Float64() >= odds {
+		return nil
 	}
-	return earlier[g.random.IntN(len(earlier))].Seed
+	return earlier[g.random.IntN(len(earlier))].Call
+}
+
+// key returns the first plain part of a call's argument, or nil.
+func key(call *spec.Call) *value.Leaf {
+	for i, leaf := range call.Leaves {
+		if !leaf.Context && !leaf.Peer {
+			return &call.Leaves[i]
+		}
+	}
+	return nil
+}
+
+// collide draws a call with the key of another, and if it can with another value.
+// Equal seeds draw equal keys however wide the generator is.
+func (g *generator) collide(c *spec.Command, rival *spec.Call, scope *spec.Scope) *spec.Call {
+	same := g.machine.Draw(c, g.nextID(), rival.Seed, scope)
+	if same == nil || len(same.Leaves) == 1 && same.Leaves[0] == *key(rival) {
+		return same
+	}
+	for range keyDraws {
+		call := g.machine.Draw(c, g.nextID(), g.random.Uint32(), scope)
+		if call != nil && key(call) != nil && *key(call) == *key(rival) {
+			return call
+		}
+	}
+	return same
+}
+
+// cancellable reports whether the specification says what cancelling a call may do.
+// A method that never waits may be keeping its context for later.
+func (g *generator) cancellable(call *spec.Call) bool {
+	c := call.Command
+	if !call.HasContext() {
+		return false
+	}
+	habit := g.Habits[c.Name]
+	return c.Method == nil || c.MayFail != nil || c.Learnt() && c.Method.Failed != nil && (habit.Waits || habit.Sleeps)
 }
 
 // observed reports whether the suffix has the same call already.
 func (g *generator) observed(call *spec.Call) bool {
 	return slices.ContainsFunc(g.steps, func(s Step) bool {
-		return s.Stage == Suffix && s.Command == call.Command && s.Text == call.Text
+		return s.Stage == Suffix && s.Command == call.Command && s.Text == call.Text && s.Receiver == call.Receiver
 	})
 }
 
@@ -132,8 +258,8 @@ func (g *generator) stutter() {
 	if !last.Command.Idempotent {
 		return
 	}
-	for range g.shape.MaxRetries {
-		if g.random.Float64() >= g.shape.Stutter {
+	for range g.MaxRetries {
+		if g.random.Float64() >= g.Stutter {
 			return
 		}
 		earlier := g.scope(last.Place).Calls

@@ -69,3 +69,22 @@ func (p Program) Width() int {
 	}
 	return width
 }
+
+// Without returns the program less one step, and less those that need its result.
+func (p Program) Without(id value.RefID) Program {
+	gone := []value.RefID{id}
+	var rest Program
+	for _, s := range p {
+		if s.ID == id || slices.ContainsFunc(s.Refs, func(ref value.RefID) bool { return slices.Contains(gone, ref) }) {
+			gone = append(gone, s.ID)
+		} else {
+			rest = append(rest, s)
+		}
+	}
+	return rest
+}
+
+// NeedsPeer reports whether the program concerns two systems.
+func (p Program) NeedsPeer() bool {
+	return slices.ContainsFunc(p, func(s Step) bool { return s.NeedsPeer() })
+}

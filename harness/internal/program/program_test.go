@@ -49,6 +49,9 @@ func fileMachine() *spec.Machine {
 		}},
 		{Name: "Never", Weight: 0},
 	}
+	for _, c := range m.Commands {
+		c.Run = c.Model
+	}
 	return m
 }
 
@@ -62,7 +65,7 @@ var shape = Shape{
 }
 
 func generate(m *spec.Machine, seed uint64) Program {
-	return Generate(m, oracle(m), shape, rand.New(rand.NewPCG(seed, 0)))
+	return Generate(m, oracle(m), Brief{Shape: shape}, rand.New(rand.NewPCG(seed, 0)))
 }
 
 // mustBeValid decides by the program's text alone: a file is used only after
@@ -141,7 +144,7 @@ func TestLoadRestoresAProgram(t *testing.T) {
 	m := fileMachine()
 	for seed := range uint64(50) {
 		saved := Save(generate(m, seed))
-		loaded, err := Load(m, oracle(m), saved)
+		loaded, err := Load(m, oracle(m), nil, saved)
 		if err != nil || !slices.Equal(Save(loaded), saved) {
 			t.Fatalf("saved %+v\nloaded %+v, %v", saved, Save(loaded), err)
 		}
@@ -159,7 +162,7 @@ func TestLoadSaysWhatIsWrong(t *testing.T) {
 		"more than 10000":      make([]SavedStep, MaxSteps+1),
 	} {
 		m := fileMachine()
-		if _, err := Load(m, oracle(m), saved); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Load(m, oracle(m), nil, saved); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -176,7 +179,7 @@ func FuzzLoad(f *testing.F) {
 		if json.Unmarshal(data, &saved) != nil {
 			return
 		}
-		if p, err := Load(m, oracle(m), saved); err == nil {
+		if p, err := Load(m, oracle(m), nil, saved); err == nil {
 			mustBeValid(t, p)
 		}
 	})

@@ -17,14 +17,19 @@ const redraws = 200
 // Thus a shrunk program is always one that could have been generated, and its
 // seeds are enough to save it.
 func Rebuild(m *spec.Machine, o *spec.Oracle, edited Program) (Program, bool) {
+	return rebuild(m, o, edited, (*builder).redraw)
+}
+
+func rebuild(m *spec.Machine, o *spec.Oracle, edited Program, draw func(*builder, Step) *spec.Call) (Program, bool) {
 	edited = slices.Clone(edited)
 	slices.SortStableFunc(edited, func(a, b Step) int { return a.Compare(b.Place) })
 	b := newBuilder(m, o)
 	for i, s := range edited {
-		if s.Retry = s.Retry && i > 0 && s.repeats(edited[i-1]); s.Retry {
+		s.Retry = s.Retry && i > 0 && s.repeats(edited[i-1])
+		if s.Retry {
 			s.Call = b.steps[i-1].WithID(s.ID)
 		} else {
-			s.Call = b.redraw(s)
+			s.Call = draw(b, s)
 		}
 		if s.Call == nil || !b.add(s) {
 			return nil, false
@@ -38,10 +43,27 @@ func (s Step) repeats(before Step) bool {
 }
 
 func (b *builder) redraw(s Step) *spec.Call {
+	if s.Given > 0 {
+		return s.Call
+	}
+	call := b.drawLike(s)
+	if call != nil {
+		call.Variant = spec.Variant{Receiver: s.Receiver, Cancelled: s.Cancelled && call.HasContext()}
+	}
+	return call
+}
+
+// drawLike returns a call with the step's argument, or else with its seed.
+func (b *builder) drawLike(s Step) *spec.Call {
 	scope := b.scope(s.Place)
 	first := b.machine.Draw(s.Command, s.ID, s.Seed, scope)
 	if first != nil && first.Text == s.Text {
 		return first
+	}
+	older := *scope
+	older.Nanoseconds = true
+	if call := b.machine.Draw(s.Command, s.ID, s.Seed, &older); call != nil && call.Text == s.Text {
+		return call
 	}
 	for _, id := range s.Refs {
 		if !slices.ContainsFunc(scope.Calls, func(c *spec.Call) bool { return c.ID == id }) {
@@ -65,7 +87,7 @@ const samples = 2000
 // so that shrinking never leaves the generator's range.
 func Alternatives(m *spec.Machine, o *spec.Oracle, p Program, i int) []*spec.Call {
 	step := p[i]
-	if step.Command.Arg == nil {
+	if step.Command.Arg == nil || step.Given > 0 {
 		return nil
 	}
 	b := newBuilder(m, o)
@@ -76,6 +98,7 @@ func Alternatives(m *spec.Machine, o *spec.Oracle, p Program, i int) []*spec.Cal
 	for seed, stale := uint32(0), 0; seed < samples && stale < redraws; seed++ {
 		stale++
 		if call := m.Draw(step.Command, step.ID, seed, scope); call != nil && !seen[call.Text] {
+			call.Variant = step.Variant
 			calls, seen[call.Text], stale = append(calls, call), true, 0
 		}
 	}

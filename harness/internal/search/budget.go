@@ -4,82 +4,122 @@ import (
 	"cmp"
 	"math"
 	"time"
-
-	"github.com/foxgo/foxgo/harness/internal/program"
-	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
+// A phase is a kind of program, and a budget for such programs that is cut into
+// parts. What a part does depends only on its number and on the earlier phases.
+type phase struct {
+	name     string
+	programs int // in all
+	runs     int // in all
+	each     int // the most executions of one program
+
+	partPrograms, partRuns int
+}
+
+// The names of the phases.
 const (
-	defaultSchedules = 40
-	// defaultTime ends the search of a slow system. Others end by their counts,
-	// and so in the same way on every machine.
-	defaultTime = 30 * time.Second
-	// sequentialPrograms come before the parallel ones, one execution each.
-	sequentialPrograms = 100
+	sequentialPhase = "sequential"
+	surveyPhase     = "survey"
+	deepPhase       = "deep"
+	fixedPhase      = "fixed"
 )
 
-// A budget divides a check among programs. What a program gets depends only on
-// its index, so that shards together do what one process would.
-type budget struct {
-	*search
-	sequential int           // how many programs come first, without branches
-	total      int           // how many programs in all
-	schedules  int           // for each parallel program; 0 for all
-	deadline   time.Duration // 0 for none
+// The engine's strategies that the harness chooses by itself.
+const (
+	portfolio  = "portfolio"
+	exhaustive = "exhaustive"
+)
+
+// unlimited stands for no limit, and can be added to.
+const unlimited = math.MaxInt / 4
+
+func (p phase) parts() int {
+	return min((p.programs+p.partPrograms-1)/p.partPrograms, (p.runs+p.partRuns-1)/p.partRuns)
 }
 
-func (s *search) exhaustive() bool { return s.settings.Strategy == "exhaustive" }
+// share returns the programs of a part, from first to before end, and its executions.
+func (p phase) share(part int) (first, end, runs int) {
+	first = part * p.partPrograms
+	return first, min(first+p.partPrograms, p.programs), min(p.partRuns, p.runs-part*p.partRuns)
+}
 
-func (s *search) newBudget() *budget {
-	b := &budget{search: s, sequential: min(sequentialPrograms, s.options.Programs), schedules: s.options.Schedules}
-	switch {
-	case !s.controlled:
-		b.schedules = s.options.Repeats
-	case !s.exhaustive():
-		b.schedules = cmp.Or(b.schedules, defaultSchedules)
-	}
-	programs, limit := s.options.Programs, defaultTime
+// evenPhase returns a phase in which every program can have the same executions.
+func evenPhase(name string, programs, each, perPart int) phase {
+	return phase{name, programs, min(programs, unlimited/each) * each, each, perPart, perPart * each}
+}
+
+func (s *search) exhaustive() bool { return s.settings.Strategy == exhaustive }
+
+func (s *search) timeLimit() time.Duration {
 	if s.settings.Given {
-		programs, limit = math.MaxInt/2, s.settings.Time
+		return s.settings.Time
 	}
-	switch runs := s.settings.Runs; {
-	case !s.settings.Given || runs == 0:
-	case s.options.Sequential:
-		programs = runs
-	default:
-		b.sequential = min(b.sequential, runs/10)
-		if b.schedules > 0 {
-			b.schedules = min(b.schedules, runs-b.sequential)
-			programs = (runs - b.sequential) / b.schedules
-		}
-	}
-	if b.total = b.sequential + programs; s.options.Sequential {
-		b.sequential, b.total = programs, programs
-	}
-	if limit > 0 {
-		b.deadline = s.runner.now() + limit
-	}
-	return b
+	return defaultTime
 }
 
-// next returns how to make and search a program, or false if the budget has ended.
-func (b *budget) next(index int) (shape program.Shape, search api.Search, ok bool) {
-	shape, search.Runs = b.options.Shape, b.schedules
-	if index < b.sequential {
-		shape, search.Runs = b.options.sequentialShape(), 1
+// phases yields the phases in turn.
+func (s *search) phases(yield func(phase) bool) {
+	o := s.options
+	programs, runs := o.Programs, unlimited
+	counted := o.ProgramsGiven || o.Schedules > 0 || !s.controlled || s.exhaustive() // the budget is in programs
+	switch {
+	case s.settings.Given:
+		programs, runs, counted = unlimited, cmp.Or(s.settings.Runs, unlimited), false
+	case !counted:
+		runs = min(max(runsPerPair*len(s.pairs()), leastRuns), mostRuns)
 	}
-	if b.settings.Given && b.settings.Runs > 0 {
-		left := b.settings.Runs - b.tally.executions
-		if left <= 0 {
-			return shape, search, false
+	each := cmp.Or(o.Schedules, unlimited)
+	if !s.controlled {
+		each = o.Repeats
+	}
+
+	switch {
+	case s.fixed != nil:
+		if !s.controlled {
+			each *= o.Programs
 		}
-		search.Runs = min(cmp.Or(search.Runs, left), left)
+		runs = min(runs, each)
+		yield(phase{fixedPhase, 1, runs, runs, 1, runs})
+		return
+	case o.Sequential:
+		yield(evenPhase(sequentialPhase, min(programs, runs), 1, partRuns/10))
+		return
 	}
-	if b.deadline > 0 {
-		if search.Time = b.deadline - b.runner.now(); search.Time <= 0 {
-			b.tally.outOfTime = index < b.total && !b.settings.Given
-			return shape, search, false
+	sequential := min(sequentialPrograms, o.Programs, runs/10)
+	if !yield(evenPhase(sequentialPhase, sequential, 1, sequentialPrograms)) {
+		return
+	}
+	runs -= sequential
+
+	if s.controlled && !s.exhaustive() && o.Branches.Max > 1 && o.Branching > 0 {
+		survey := min(s.surveySize(), runs/surveyShare/surveyRuns)
+		if counted {
+			survey = min(survey, programs/surveyShare)
+			programs -= survey
+		}
+		p := evenPhase(surveyPhase, survey, min(each, surveyRuns), partRuns/surveyRuns)
+		before := s.tally.Executions
+		if !yield(p) {
+			return
+		}
+		runs -= min(p.runs, (s.tally.Executions-before)*max(1, s.settings.Shards))
+		if !s.settings.Given && !counted && s.seemsAtomic() {
+			runs /= atomicShare
 		}
 	}
-	return shape, search, index < b.total
+
+	deep := phase{deepPhase, unlimited, runs, each, partRuns / min(each, openingRuns), partRuns}
+	switch {
+	case s.exhaustive() && o.Schedules == 0 && runs < unlimited/2:
+		deep.partPrograms, deep.partRuns = unlimited, runs // one program may need them all
+	case s.exhaustive() && o.Schedules == 0:
+		deep = evenPhase(deepPhase, programs, 1<<20, 1)
+	case counted && each < unlimited:
+		deep = evenPhase(deepPhase, programs, each, max(1, min(partPrograms, partRuns/each)))
+	case counted:
+		deep = evenPhase(deepPhase, programs, defaultSchedules, partPrograms)
+		deep.each = unlimited
+	}
+	yield(deep)
 }

@@ -1,44 +1,40 @@
 package search
 
 import (
-	"maps"
 	"testing"
 
+	"github.com/foxgo/foxgo/harness/internal/spec"
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-// spend returns the executions that each program gets, by its index.
-func spend(settings api.Settings) map[int]int {
-	s := &search{options: Defaults(), settings: settings, controlled: true, runner: &uncontrolled{}}
-	b, runs := s.newBudget(), map[int]int{}
-	for index := settings.Shard; ; index += max(1, settings.Shards) {
-		_, search, ok := b.next(index)
-		if !ok {
-			return runs
+// allowance returns the most programs and executions of a check of three commands.
+func allowance(options Options, settings api.Settings) (programs, runs int) {
+	m := &spec.Machine{Commands: []*spec.Command{{Name: "A", Weight: 1}, {Name: "B", Weight: 1}, {Name: "C", Weight: 1}}}
+	s := &search{machine: m, options: options, settings: settings, controlled: true, tally: newTally()}
+	for p := range s.phases {
+		for part := range p.parts() {
+			first, end, n := p.share(part)
+			programs, runs = programs+end-first, runs+n
+			s.tally.Executions = runs
 		}
-		runs[index] = search.Runs
-		s.tally.executions += search.Runs
 	}
+	return programs, runs
 }
 
-func TestRunsAreAnUpperBoundThatIsNearlyReached(t *testing.T) {
-	for _, runs := range []int{1, 9, 10, 41, 1000, 12345} {
-		total := 0
-		for _, n := range spend(api.Settings{Given: true, Runs: runs}) {
-			total += n
-		}
-		if total == 0 || total > runs || total <= runs-defaultSchedules {
-			t.Errorf("--runs %d allows %d executions", runs, total)
+func TestRunsAreSharedOutExactly(t *testing.T) {
+	for _, want := range []int{1, 9, 10, 41, 1000, 12345} {
+		if _, runs := allowance(Defaults(), api.Settings{Given: true, Runs: want}); runs != want {
+			t.Errorf("--runs %d allows %d executions", want, runs)
 		}
 	}
 }
 
-func TestShardsDivideTheBudget(t *testing.T) {
-	together := map[int]int{}
-	for shard := range 3 {
-		maps.Copy(together, spend(api.Settings{Given: true, Runs: 1000, Shard: shard, Shards: 3}))
-	}
-	if whole := spend(api.Settings{Given: true, Runs: 1000}); !maps.Equal(together, whole) {
-		t.Errorf("the shards make %v, and one process %v", together, whole)
+func TestProgramsComeAfterTheSequentialOnes(t *testing.T) {
+	for given, want := range map[int]int{1: 2, 60: 120, 777: 877} {
+		options := Defaults()
+		options.Programs, options.ProgramsGiven = given, true
+		if programs, _ := allowance(options, api.Settings{}); programs != want {
+			t.Errorf("Programs(%d) allows %d programs, want %d", given, programs, want)
+		}
 	}
 }

@@ -25,14 +25,8 @@ func dropLanes(p program.Program, try func(program.Program) bool) bool {
 // dropSteps drops one step, with those that use its result or without them.
 func dropSteps(p program.Program, try func(program.Program) bool) bool {
 	for _, step := range slices.Backward(p) {
-		gone := map[value.RefID]bool{step.ID: true}
-		for _, s := range p {
-			if slices.ContainsFunc(s.Refs, func(id value.RefID) bool { return gone[id] }) {
-				gone[s.ID] = true
-			}
-		}
-		if try(without(p, func(s program.Step) bool { return gone[s.ID] })) ||
-			len(gone) > 1 && try(without(p, func(s program.Step) bool { return s.ID == step.ID })) {
+		rest := p.Without(step.ID)
+		if try(rest) || len(rest) < len(p)-1 && try(without(p, func(s program.Step) bool { return s.ID == step.ID })) {
 			return true
 		}
 	}
@@ -46,6 +40,25 @@ func dropPairs(p program.Program, try func(program.Program) bool) bool {
 			if try(without(p, func(s program.Step) bool { return s.ID == a.ID || s.ID == b.ID })) {
 				return true
 			}
+		}
+	}
+	return false
+}
+
+// dropVariants makes all the calls, or one, on the first system and without cancelling them.
+func dropVariants(p program.Program, try func(program.Program) bool) bool {
+	all := slices.Clone(p)
+	for i, step := range p {
+		all[i].Call = step.With(spec.Variant{Cancelled: step.Cancelled})
+	}
+	if p.NeedsPeer() && try(all) {
+		return true
+	}
+	for i, step := range p {
+		one := slices.Clone(p)
+		one[i].Call = step.With(spec.Variant{})
+		if step.Variant != (spec.Variant{}) && try(one) {
+			return true
 		}
 	}
 	return false
@@ -122,7 +135,7 @@ func (k *shrinker) dropAndMakeUp(p program.Program, try func(program.Program) bo
 		return false
 	}
 	defer func(effort int) { k.effort = effort }(k.effort)
-	k.effort = efforts[0]
+	k.effort = quickEffort
 	for i, calls := range k.alternatives(p) {
 		raised := map[int]bool{}
 		for _, call := range slices.Backward(calls) {
@@ -132,7 +145,8 @@ func (k *shrinker) dropAndMakeUp(p program.Program, try func(program.Program) bo
 			}
 			raised[changed[0]] = true
 			greater := slices.Clone(p)
-			if greater[i].Call = call; dropSteps(greater, try) {
+			greater[i].Call = call
+			if dropSteps(greater, try) {
 				return true
 			}
 		}

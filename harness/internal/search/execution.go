@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"fmt"
 	"runtime"
 	"sync"
@@ -25,8 +26,10 @@ type execution struct {
 	stages [][]*lane
 
 	env      *spec.Env
-	system   any
-	lockstep *lockstep
+	systems  [2]any // the second only if the program needs it
+	binding  value.Binding
+	lockstep *spec.Instance // a model that follows the system while there is only one order of events
+	begun    time.Time
 	branches sync.WaitGroup
 	starting atomic.Int32 // branches that have yet to start, if they wait for each other
 
@@ -34,6 +37,7 @@ type execution struct {
 	fault     atomic.Pointer[fault] // the first
 	halted    atomic.Bool           // no further call is to start
 	abandoned atomic.Bool           // its blocked calls were given up, and the record is final
+	cleaning  atomic.Bool           // the program is over
 	ended     atomic.Bool           // body has returned
 }
 
@@ -41,8 +45,11 @@ type execution struct {
 type slot struct {
 	state      atomic.Uint32
 	start, end int64
-	raw        any // the result itself, for references
-	result     any // as it was on return
+	raw        any           // the result itself, for references
+	result     any           // as it was on return
+	elapsed    time.Duration // from the start of the execution to the return
+	failed     bool          // the command's MayFail function says so
+	slow       bool          // the clock moved during the call
 
 	began, returned func() string // labels for the trace
 }
@@ -69,6 +76,7 @@ type lane struct {
 type fault struct {
 	kind, key, message string
 	mistake            *spec.Mistake // if it is the machine's
+	excusable          bool          // it is none if a sequential order has it too
 }
 
 // goroutine is the identity of the branch in a place.
@@ -76,8 +84,13 @@ func goroutine(at program.Place) uint32 {
 	return uint32(at.Stage*(program.MaxBranches+1) + at.Lane)
 }
 
+// canceller is the identity of the goroutine that cancels a call's context.
+func canceller(id value.RefID) uint32 { return 1<<30 + uint32(id) }
+
 func newExecution(p *plan) *execution {
 	x := &execution{plan: p, slots: make([]slot, len(p.steps))}
+	x.binding.Result = func(id value.RefID) any { return x.slots[x.steps.Index(id)].raw }
+	x.binding.System = func(peer value.Peer) any { return x.systems[peer] }
 	next := 0
 	for _, stage := range p.steps.Stages() {
 		var lanes []*lane
@@ -104,6 +117,7 @@ func (x *execution) reset() {
 	}
 	x.env = x.keys.system()
 	x.stage.Store(-1)
+	x.cleaning.Store(false)
 	x.ended.Store(false)
 }
 
@@ -114,10 +128,7 @@ func (x *execution) reusable() bool { return x.ended.Load() && !x.halted.Load() 
 func (x *execution) body() {
 	defer x.ended.Store(true)
 	defer x.cleanUp()
-	x.protect("the constructor", func() {
-		x.system = x.machine.System(x.env)
-		x.lockstep = newLockstep(x)
-	})
+	x.protect(constructor, false, x.construct)
 	for i, lanes := range x.stages {
 		if x.halted.Load() {
 			return
@@ -140,9 +151,34 @@ func (x *execution) body() {
 		}
 		x.branches.Wait()
 	}
+	x.checkFinals()
 }
 
-func (x *execution) cleanUp() { x.protect("the cleanup", x.env.Close) }
+// constructor is what faults call the making of the system.
+const constructor = "the constructor"
+
+func (x *execution) construct() {
+	if x.machine.OwnModel {
+		x.begun = time.Now()
+	}
+	x.systems[0] = x.machine.System(x.env)
+	if x.peers {
+		x.systems[1] = x.machine.System(x.env)
+	}
+	if x.stops {
+		system := x.systems[0]
+		x.env.Cleanup(func() { x.machine.Stop(system) })
+	}
+	if x.awaitsContext {
+		x.binding.Context = x.env.Context()
+	}
+	x.lockstep = newLockstep(x)
+}
+
+func (x *execution) cleanUp() {
+	x.cleaning.Store(true)
+	x.protect("the cleanup", x.machine.Closes || x.stops, x.env.Close)
+}
 
 func (x *execution) branch(l *lane) {
 	defer x.branches.Done()
@@ -163,11 +199,15 @@ func (x *execution) runLane(l *lane) {
 		if l.Stage == program.Suffix && x.options.Settle > 0 {
 			time.Sleep(x.options.Settle)
 		}
-		x.protect(x.steps[i].Command.Name, func() { x.call(i) })
+		command := x.steps[i].Command
+		x.protect(command.Name, command.Learnt(), func() { x.call(i) })
 		if x.slots[i].state.Load() == running && !x.abandoned.Load() {
 			x.slots[i].state.Store(panicked)
 		}
 		x.checkInvariants(i)
+		if l.Lane == 0 && x.runner.interrupted() {
+			x.halted.Store(true)
+		}
 	}
 	l.done.Store(true)
 }
@@ -180,33 +220,61 @@ func (x *execution) call(i int) {
 			return
 		}
 	}
-	arg := step.Bind(func(id value.RefID) any { return x.slots[x.steps.Index(id)].raw })
 	start := x.scheduler.Mark(uint32(step.ID), s.began)
+	binding := x.binding
+	if step.Cancelled {
+		binding.Context = x.cancelSoon(i)
+	}
+	arg := step.Bind(binding)
 	if x.abandoned.Load() {
 		return
 	}
 	s.start = start
 	s.state.Store(running)
-	raw := step.Command.Run(x.system, arg)
+	var began time.Time
+	if x.machine.OwnModel {
+		began = time.Now()
+	}
+	raw := x.invoke(step, arg)
 	if x.abandoned.Load() {
 		return
 	}
-	s.raw, s.result = raw, step.Command.Snapshot(raw)
+	if x.machine.OwnModel {
+		now := time.Now()
+		s.slow, s.elapsed = !x.controlled || now.Sub(began) >= spec.Instant, now.Sub(x.begun)
+	}
+	c := step.Command
+	s.raw, s.result = raw, c.Snapshot(raw)
 	s.end = x.scheduler.Mark(0, s.returned)
-	if step.Command.Unknown != nil && outcomeUnknown(step.Command, raw) {
+	s.failed = c.Says("MayFail", c.MayFail, raw)
+	if c.Says("Unknown", c.Unknown, raw) {
 		s.state.Store(unknown)
 	} else {
 		s.state.Store(returned)
 	}
 }
 
-func outcomeUnknown(c *spec.Command, result any) bool {
-	defer spec.Blame("the Unknown function of %s", c.Name)
-	return c.Unknown(result)
+// cancelSoon returns a context for step i, which another goroutine cancels when it gets to run.
+func (x *execution) cancelSoon(i int) context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	x.scheduler.Go(canceller(x.steps[i].ID), "canceller", func() {
+		x.scheduler.Mark(0, func() string { return "cancels " + x.callText(i) })
+		cancel()
+	})
+	return ctx
+}
+
+func (x *execution) invoke(step *program.Step, arg any) any {
+	c := step.Command
+	if x.options.ObstructionFree && step.Lane > 0 && !x.expectsWait(c) {
+		x.scheduler.Alone(true)
+		defer x.scheduler.Alone(false)
+	}
+	return c.Call(c.Run, x.systems[step.Receiver], arg)
 }
 
 // protect calls f, and records its panic as a fault.
-func (x *execution) protect(what string, f func()) {
+func (x *execution) protect(what string, excusable bool, f func()) {
 	completed := false
 	defer func() {
 		if completed {
@@ -221,7 +289,7 @@ func (x *execution) protect(what string, f func()) {
 			r = "runtime.Goexit was called, as by t.Fatal; return a result instead"
 		}
 		site := spec.PanicSite()
-		x.fail(&fault{kind: api.Panic, key: site, message: fmt.Sprintf("panic in %s at %s: %v", what, site, r)})
+		x.fail(&fault{kind: api.Panic, key: site, message: fmt.Sprintf("panic in %s at %s: %v", what, site, r), excusable: excusable})
 	}()
 	f()
 	completed = true
@@ -235,8 +303,8 @@ func (x *execution) fail(f *fault) {
 }
 
 // waiting reports whether some calls have not returned, all of them are of
-// commands that may block, and nothing else of the program is under way.
-func (x *execution) waiting() bool {
+// commands that may wait, and nothing else of the program is under way.
+func (x *execution) waiting(mayWait func(*spec.Command) bool) bool {
 	stage := x.stage.Load()
 	if stage < 0 || x.fault.Load() != nil {
 		return false
@@ -245,7 +313,7 @@ func (x *execution) waiting() bool {
 	for _, l := range x.stages[stage] {
 		blocked := false
 		for i := l.first; i < l.end; i++ {
-			blocked = blocked || x.slots[i].state.Load() == running && x.steps[i].Command.Blocks != nil
+			blocked = blocked || x.slots[i].state.Load() == running && mayWait(x.steps[i].Command)
 		}
 		if !blocked && !l.done.Load() {
 			return false

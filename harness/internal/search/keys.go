@@ -10,7 +10,7 @@ import (
 	"github.com/foxgo/foxgo/harness/internal/spec"
 )
 
-// keys numbers the systems and the models of one check. It counts them apart,
+// keys numbers the systems and the models of one part of a check. It counts them apart,
 // so that a system's keys do not depend on how much the oracle remembered.
 type keys struct {
 	series          uint32
@@ -27,25 +27,32 @@ var registry = struct {
 	keys   map[string]*keys   // kept, so that go test -count repeats no key
 }{checks: map[testing.TB]int{}, keys: map[string]*keys{}}
 
-// register returns the name of the next check in a test, and its keys.
-func register(t testing.TB, seed uint64, shard int) (string, *keys) {
+// register returns the name of the next check in a test.
+func register(t testing.TB) string {
 	registry.Lock()
 	defer registry.Unlock()
-	name := t.Name()
-	if registry.checks[t]++; registry.checks[t] > 1 {
-		name = fmt.Sprintf("%s#%d", name, registry.checks[t])
-	} else {
-		t.Cleanup(func() {
-			registry.Lock()
-			defer registry.Unlock()
-			delete(registry.checks, t)
-		})
+	registry.checks[t]++
+	if n := registry.checks[t]; n > 1 {
+		return fmt.Sprintf("%s#%d", t.Name(), n)
 	}
-	id := fmt.Sprint(name, " ", seed, " ", shard)
+	t.Cleanup(func() {
+		registry.Lock()
+		defer registry.Unlock()
+		delete(registry.checks, t)
+	})
+	return t.Name()
+}
+
+// keysOf returns the keys of a part of the check. Each part has a series of its
+// own, so that it does not matter which process makes it.
+func (s *search) keysOf(part string) *keys {
+	registry.Lock()
+	defer registry.Unlock()
+	id := fmt.Sprint(s.name, " ", s.settings.Seed, " ", s.settings.Shard, " ", part)
 	if registry.keys[id] == nil {
 		registry.keys[id] = &keys{series: uint32(hash(id))}
 	}
-	return name, registry.keys[id]
+	return registry.keys[id]
 }
 
 func hash(text string) uint64 {

@@ -2,7 +2,9 @@ package search
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
+	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
 	"github.com/foxgo/foxgo/harness/internal/program"
@@ -17,33 +19,59 @@ type plan struct {
 	steps      program.Program
 	oracle     *spec.Oracle
 	partitions []string // of each step; all "" if the program cannot be split
-	memo       consistency.Memo
 
-	current *execution
-	history history  // of the execution being judged
-	failed  *outcome // of the last execution that failed
-	mistake *spec.Mistake
-}
+	peers         bool // it has two systems
+	hasty         bool // see mayHurry
+	awaitsContext bool // a call that is known to wait has a context
 
-// A history is the steps that began in one execution.
-type history struct {
-	ops     []consistency.Op
-	steps   []int // the index in the program of each
-	results []any
-	key     []byte // the same for histories that differ only in timing
-	keyed   bool   // key is enough to tell
+	memo        consistency.Memo
+	memoLessons int // those of the search when the memo was begun
+	doubts      int
+
+	current  *execution
+	history  history                // of the execution being judged
+	failed   *outcome               // of the last execution that failed
+	outcomes map[[2]string]*outcome // of the last with each kind and key
+	mistake  *spec.Mistake
 }
 
 // An outcome is a history and what was made of it.
 type outcome struct {
 	history
-	verdict  *consistency.Verdict // nil if it failed before it came to that
+	verdict  *consistency.Verdict // nil if it failed otherwise
 	panicked []int                // indices in the program
+	unbuilt  bool                 // the constructor failed
 }
 
 // newPlan runs the machine's code, and so belongs inside consult.
 func (s *search) newPlan(steps program.Program, oracle *spec.Oracle) *plan {
-	return &plan{search: s, steps: steps, oracle: oracle, partitions: partitions(steps), memo: consistency.Memo{Level: s.options.Level}}
+	p := &plan{search: s, steps: steps, oracle: oracle, partitions: partitions(steps), peers: steps.NeedsPeer()}
+	p.memo.Level = s.options.Level
+	for _, step := range steps {
+		if step.Command.MayWait() && s.expectsWait(step.Command) {
+			p.awaitsContext = p.awaitsContext || step.HasContext()
+		}
+	}
+	p.hasty = s.mayHurry(steps.Events(nil))
+	return p
+}
+
+// expectsWait reports whether a command is known to wait in some states.
+func (s *search) expectsWait(c *spec.Command) bool {
+	return c.Blocks != nil || c.Waits || s.habits[c.Name].Waits
+}
+
+// mayHurry reports whether an execution of some calls may be given up soon after
+// it seems to hang. Seeing that a call spins for good takes long, and is no
+// surprise if one is known to wait; but one that sleeps needs its time.
+func (s *search) mayHurry(events []spec.Event) bool {
+	return slices.ContainsFunc(events, func(e spec.Event) bool { return s.habits[e.Command.Name].Waits }) &&
+		!slices.ContainsFunc(events, func(e spec.Event) bool { return s.habits[e.Command.Name].Sleeps || takesDuration(e.Call) })
+}
+
+func takesDuration(call *spec.Call) bool {
+	args, _ := call.Arg.(value.Tuple)
+	return slices.ContainsFunc(args, func(arg any) bool { d, _ := arg.(time.Duration); return d > 0 })
 }
 
 // partitions returns the key of each step, unless one refers to a step with another key.
@@ -79,42 +107,135 @@ func (p *plan) judge(x *execution, seen *api.Failure) *api.Failure {
 	if p.mistake != nil {
 		return &api.Failure{Kind: api.Failed, Message: p.mistake.Text}
 	}
-	p.record(x)
-	stuck := seen != nil && (seen.Kind == api.Deadlock || seen.Kind == api.Livelock)
-	if stuck && x.waiting() {
-		x.abandon() // timers kept the scheduler from seeing that sooner
+	if x.stage.Load() >= 0 {
+		p.shared, p.system = p.shared || samePointer(p.system, x.systems[0]), x.systems[0]
 	}
-	if x.abandoned.Load() && seen != nil && seen.Kind != api.DataRace {
-		seen = nil
-	}
+	failure, trouble := p.classify(x, seen)
+	p.record(x, trouble)
 	var verdict *consistency.Verdict
-	failure := seen
-	switch f := x.fault.Load(); {
-	case f != nil:
-		p.mistake, failure = f.mistake, &api.Failure{Kind: cmp.Or(f.kind, api.Failed), Key: f.key, Message: f.message}
-	case stuck && seen != nil:
-		failure.Key = "" // where the goroutines wait changes as the program shrinks
-	case seen == nil || seen.Kind == api.Leak:
-		verdict = p.verdict()
-		p.tally.judged(p, verdict)
-		failure = cmp.Or(p.failureOf(verdict), seen)
+	if trouble != inexcusable {
+		verdict = p.lastingVerdict()
+		p.count(verdict)
+	}
+	switch {
+	case p.mistake != nil:
+		failure = &api.Failure{Kind: api.Failed, Message: p.mistake.Text}
+	case verdict == nil:
+	case verdict.Answer != consistency.Inconsistent && trouble != noTrouble:
+		failure = nil
+	case verdict.Answer == consistency.Inconsistent && (trouble == noTrouble || trouble == leaked && !p.history.endRefused):
+		failure = p.failureOf(verdict)
+	default:
+		verdict = nil
 	}
 	if failure != nil {
 		p.failed = p.outcome(x, verdict)
+		if p.outcomes == nil {
+			p.outcomes = map[[2]string]*outcome{}
+		}
+		p.outcomes[[2]string{failure.Kind, failure.Key}] = p.failed
 	}
 	return failure
 }
 
-func (p *plan) failureOf(verdict *consistency.Verdict) *api.Failure {
+// A trouble is a way in which an execution did not end well.
+type trouble uint8
+
+// All but the last are no failure if a sequential order has the same.
+const (
+	noTrouble trouble = iota
+	hung              // in calls
+	crashed           // during the program
+	unclean           // it crashed or hung after the program
+	leaked
+	inexcusable
+)
+
+// classify returns the failure that shows without a look at the history, or nil,
+// and what could excuse it.
+func (p *plan) classify(x *execution, seen *api.Failure) (*api.Failure, trouble) {
+	stuck := seen != nil && (seen.Kind == api.Deadlock || seen.Kind == api.Livelock)
+	if stuck && seen.Kind == api.Deadlock && x.waiting(p.expectsWait) || stuck && x.waiting(func(c *spec.Command) bool { return c.Blocks != nil }) {
+		x.abandon() // timers kept the scheduler from seeing that sooner
+	}
+	if x.abandoned.Load() && seen != nil && seen.Kind != api.DataRace {
+		seen, stuck = nil, false
+	}
+	crash := crashed
+	if x.cleaning.Load() && !x.halted.Load() {
+		crash = unclean
+	}
+	if f := x.fault.Load(); f != nil {
+		p.mistake = f.mistake
+		failure := &api.Failure{Kind: cmp.Or(f.kind, api.Failed), Key: f.key, Message: f.message}
+		switch {
+		case !f.excusable:
+			return failure, inexcusable
+		case x.panickedInCall():
+			return failure, crashed
+		}
+		return failure, unclean
+	}
+	if seen == nil {
+		return nil, noTrouble
+	}
+	if stuck {
+		seen.Key = "" // where the goroutines wait changes as the program shrinks
+	}
+	learns := p.machine.Learns() && x.stage.Load() >= 0
 	switch {
-	case p.mistake != nil:
-		return &api.Failure{Kind: api.Failed, Message: p.mistake.Text}
-	case verdict.Answer != consistency.Inconsistent:
-		return nil
-	case p.history.ops[verdict.Breaks].Status == consistency.Blocked:
+	case stuck && x.waiting(func(c *spec.Command) bool { return c.Blocks != nil || c.MayWait() }):
+		return seen, hung
+	case learns && stuck && crash == unclean && (p.machine.Closes || p.stops):
+		return seen, unclean
+	case learns && (seen.Kind == api.Panic || seen.Kind == api.Crash):
+		return seen, crash
+	case learns && seen.Kind == api.Leak:
+		return seen, leaked
+	case seen.Kind == api.Leak:
+		return seen, noTrouble // wrong results come first
+	}
+	return seen, inexcusable
+}
+
+func (x *execution) panickedInCall() bool {
+	for i := range x.slots {
+		if x.slots[i].state.Load() == panicked {
+			return true
+		}
+	}
+	return false
+}
+
+// samePointer reports whether two systems are one variable.
+func samePointer(a, b any) bool {
+	x, y := reflect.ValueOf(a), reflect.ValueOf(b)
+	switch {
+	case !x.IsValid() || !y.IsValid() || x.Type() != y.Type():
+		return false
+	case x.Kind() == reflect.Map || x.Kind() == reflect.Chan || x.Kind() == reflect.Pointer && x.Type().Elem().Size() > 0:
+		return !x.IsNil() && x.UnsafePointer() == y.UnsafePointer()
+	}
+	return false
+}
+
+func (p *plan) failureOf(verdict *consistency.Verdict) *api.Failure {
+	if p.history.ops[verdict.Breaks].Status == consistency.Blocked || p.fitsButForWaiting() {
 		return &api.Failure{Kind: api.Deadlock, Message: "a command stays blocked although the model lets it go on"}
 	}
 	return p.inconsistency()
+}
+
+// fitsButForWaiting reports whether p.history would be consistent if nothing were
+// asked of the calls that are still waiting.
+func (p *plan) fitsButForWaiting() bool {
+	lenient, some := p.history.clone(), false
+	for i := range lenient.asked {
+		if op := &lenient.asked[i]; op.Status == consistency.Waiting {
+			op.Status, some = consistency.Unknown, true
+		}
+	}
+	return some && p.check(&lenient).Answer == consistency.Consistent
 }
 
 // wrongResults is the key of a failure that no order explains.
@@ -139,39 +260,8 @@ func (p *plan) inconsistency() *api.Failure {
 	return f
 }
 
-// record reads the history of x.
-func (p *plan) record(x *execution) {
-	h := &p.history
-	h.ops, h.steps, h.results, h.key, h.keyed = h.ops[:0], h.steps[:0], h.results[:0], h.key[:0], true
-	for i := range x.slots {
-		s, step := &x.slots[i], &p.steps[i]
-		state := s.state.Load()
-		h.key = append(h.key, byte(state))
-		if state == unstarted {
-			continue
-		}
-		op := consistency.Op{Stage: step.Stage, Lane: step.Lane, Start: s.start, Final: step.Stage == program.Suffix, Key: p.partitions[i]}
-		var result any
-		switch state {
-		case returned:
-			op.End, result = s.end, s.result
-			if step.Command.HasResult {
-				var complete bool
-				h.key, complete = value.Append(h.key, result)
-				h.keyed = h.keyed && (complete || step.Command.Check == nil)
-			}
-		case unknown:
-			op.Status, op.End, result = consistency.Unknown, s.end, s.result
-		default:
-			op.Status = consistency.Blocked
-		}
-		h.ops, h.steps, h.results = append(h.ops, op), append(h.steps, i), append(h.results, result)
-	}
-}
-
 func (p *plan) outcome(x *execution, verdict *consistency.Verdict) *outcome {
-	h := &p.history
-	o := &outcome{history: history{ops: slices.Clone(h.ops), steps: slices.Clone(h.steps), results: slices.Clone(h.results)}, verdict: verdict}
+	o := &outcome{history: p.history.clone(), verdict: verdict, unbuilt: x.stage.Load() < 0 && !x.reusable()}
 	for i := range x.slots {
 		if x.slots[i].state.Load() == panicked {
 			o.panicked = append(o.panicked, i)

@@ -14,13 +14,13 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
-// present returns the text of a finding.
-func (s *search) present(f *finding) string {
+// present returns the text of a finding, and whether the user has accepted it.
+func (s *search) present(f *finding) (text string, known bool) {
 	f.failed = f.outcome
 	if f.failure.Key == wrongResults {
-		f.broken(f.outcome) // before a replay file is written for a mistake
+		f.diagnose() // before a replay file is written for a mistake
 	}
-	trace := s.runner.report(f.plan, f.failure)
+	trace, known := s.runner.report(f.plan, f.failure)
 	o := f.failed // of the execution that the trace shows
 	parts := []string{
 		fmt.Sprintf("%s\nshrunk to %s", headline(f.failure), words.Count(len(f.steps), "command")),
@@ -28,7 +28,7 @@ func (s *search) present(f *finding) string {
 		f.explanation(o, f.failure),
 		strings.TrimRight(trace, "\n"),
 	}
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n\n")
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "\n\n"), known
 }
 
 func headline(f api.Failure) string {
@@ -41,28 +41,11 @@ func headline(f api.Failure) string {
 func (p *plan) explanation(o *outcome, f api.Failure) string {
 	if o.verdict == nil || o.verdict.Answer != consistency.Inconsistent {
 		if f.Kind == api.Deadlock && p.steps.Width() == 1 && slices.ContainsFunc(o.ops, func(op consistency.Op) bool { return op.Status == consistency.Blocked }) {
-			return "No commands ran in parallel. If this one is meant to wait, say when with Blocks."
+			return "No commands ran in parallel. If this one is meant to wait, say so with Blocks or Waits."
 		}
 		return ""
 	}
-	op, t := o.verdict.Breaks, p.broken(o)
-	call := p.callText(o.steps[op])
-	var why string
-	switch {
-	case o.ops[op].Status == consistency.Blocked:
-		why = call + " stayed blocked, but the model lets it go on"
-	case t.Blocked:
-		why = call + " returned, but the model blocks it"
-	case t.Panicked:
-		why = call + " returned, but it panics when run alone"
-	case t.To == nil:
-		why = "the precondition of " + call + " is false"
-	default:
-		why = fmt.Sprintf("%s returned %s, want %s", call, shorten(value.Show(o.results[op]), 400), shorten(value.Show(t.Want), 400))
-	}
-	if t.Call.Command.Referenced && t.Call.Command.Check == nil && o.ops[op].Status == consistency.Returned {
-		why += "\n(if the system may choose its own identifiers, give " + t.Call.Command.Name + " a Check function that allows them)"
-	}
+	why := p.discrepancy(o)
 	switch order := o.verdict.Orders[0]; {
 	case p.steps.Width() == 1 && p.options.Level == consistency.Linearizable:
 		return why
@@ -71,6 +54,39 @@ func (p *plan) explanation(o *outcome, f api.Failure) string {
 	default:
 		return "the longest order that fits: " + p.orderText(o, order) + "\nthen " + why
 	}
+}
+
+// discrepancy says how the operation that breaks an order differs from the model.
+func (p *plan) discrepancy(o *outcome) string {
+	op, t := p.broken(o)
+	call, command := p.callText(o.steps[op]), p.steps[o.steps[op]].Command
+	switch {
+	case o.ops[op].Status == consistency.Blocked && p.steps[o.steps[op]].Cancelled:
+		return call + " stayed blocked, although its context was cancelled"
+	case o.ops[op].Status == consistency.Blocked:
+		return call + " stayed blocked, but the model lets it go on"
+	case t == nil || t.Waits():
+		return call + " returned, but the model blocks it"
+	case t.Failed():
+		return call + " returned, but it " + map[bool]string{true: "hangs", false: "panics"}[t.Stuck] + " when run alone"
+	case t.Rejected:
+		return fmt.Sprintf("%s returned %s, which the model does not allow", call, shorten(value.Show(o.results[op]), longestResult))
+	case t.To == nil:
+		return "the precondition of " + call + " is false"
+	}
+	want := "no panic"
+	if command.Shows(t.Want) {
+		want = shorten(value.Show(t.Want), longestResult)
+	}
+	got := "without a panic"
+	if command.Shows(o.results[op]) {
+		got = shorten(value.Show(o.results[op]), longestResult)
+	}
+	why := fmt.Sprintf("%s returned %s, want %s", call, got, want)
+	if command.Referenced && command.Check == nil && command.Method == nil {
+		why += "\n(if the system may choose its own identifiers, give " + command.Name + " a Check function that allows them)"
+	}
+	return why
 }
 
 func (p *plan) orderText(o *outcome, order []int) string {
@@ -92,8 +108,11 @@ func (p *plan) numbers() map[value.RefID]int {
 	return numbers
 }
 
-// longestValue is the most characters of an argument or a result in a table.
-const longestValue = 60
+// The most characters of a value in a table, and of the result that is wrong.
+const (
+	longestValue  = 60
+	longestResult = 400
+)
 
 func shorten(text string, limit int) string {
 	if runes := []rune(text); len(runes) > limit {
@@ -108,14 +127,18 @@ func (p *plan) callText(i int) string {
 	if len(step.Refs) > 0 {
 		arg = value.ShowNamed(step.Arg, p.numbers())
 	}
-	return step.Command.Name + "(" + shorten(arg, longestValue) + ")"
+	text := step.Command.Name + "(" + shorten(arg, longestValue) + ")"
+	if p.peers {
+		text = step.Receiver.Name() + "." + text
+	}
+	return text
 }
 
 // returnText labels the end of a call in a trace. It is called within the
 // execution, so it shows no error, whose text would take the user's code to get.
 func (p *plan) returnText(i int, result any) string {
 	command := p.steps[i].Command
-	if !command.HasResult {
+	if !command.Shows(result) {
 		return command.Name + " returns"
 	}
 	return command.Name + " returns " + shorten(value.ShowQuietly(result), longestValue)
@@ -130,6 +153,9 @@ func (p *plan) stepText(o *outcome, i int) string {
 	if step.Retry {
 		text = "retry " + text
 	}
+	if step.Cancelled {
+		text += " (context cancelled)"
+	}
 	op := slices.Index(o.steps, i)
 	switch {
 	case op < 0:
@@ -138,11 +164,13 @@ func (p *plan) stepText(o *outcome, i int) string {
 		return text + " (panicked)"
 	case o.ops[op].Status == consistency.Blocked:
 		return text + " (did not return)"
-	case step.Command.HasResult:
+	case step.Command.Shows(o.results[op]):
 		text += " -> " + shorten(value.Show(o.results[op]), longestValue)
 	}
 	if o.ops[op].Status == consistency.Unknown {
 		text += " (outcome unknown)"
+	} else if o.claims[op].excused && step.Command.HasResult {
+		text += " (not compared)"
 	}
 	return text
 }

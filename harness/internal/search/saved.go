@@ -2,23 +2,42 @@ package search
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/foxgo/foxgo/harness/internal/program"
+	"github.com/foxgo/foxgo/harness/internal/spec"
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-const payloadVersion = 1
+// payloadVersion is the latest. Version 2 adds second systems, cancelled calls
+// and fixed programs; a program without them is still written as version 1.
+const payloadVersion = 2
 
 // A payload is the harness's part of a replay file.
 type payload struct {
 	Version int                 `json:"version"`
 	Keys    [2]uint32           `json:"keys"` // the series and count of Env.Key before the execution
 	Steps   []program.SavedStep `json:"steps"`
+	Probe   *probePayload       `json:"probe,omitempty"`
+}
+
+// A probePayload is read by package probe.
+type probePayload struct {
+	Named []string   `json:"named,omitempty"`
+	Plain *plainTest `json:"plain,omitempty"`
 }
 
 func (p *plan) payload() []byte {
-	data, err := json.Marshal(payload{payloadVersion, [2]uint32{p.keys.series, p.keys.systems.Load()}, program.Save(p.steps)})
+	saved := payload{Version: 1, Keys: [2]uint32{p.keys.series, p.keys.systems.Load()}, Steps: program.Save(p.steps)}
+	if slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Variant != spec.Variant{} || s.Given > 0 }) {
+		saved.Version = payloadVersion
+	}
+	if probe := p.options.Probe; probe != nil {
+		saved.Probe = &probePayload{probe.Named, p.plainTest(p.failed)}
+	}
+	data, err := json.Marshal(saved)
 	if err != nil {
 		panic(err) // it holds only numbers and strings
 	}
@@ -28,15 +47,16 @@ func (p *plan) payload() []byte {
 // load returns the plan that a payload describes, and the keys that it ran with.
 func (s *search) load(data []byte) (p *plan, k *keys, err error) {
 	var saved payload
-	if err := json.Unmarshal(data, &saved); saved.Version > payloadVersion {
+	switch err := json.Unmarshal(data, &saved); {
+	case saved.Version > payloadVersion:
 		return nil, nil, fmt.Errorf("its program has version %d and this foxgo reads version %d; update the foxgo library", saved.Version, payloadVersion)
-	} else if err != nil || saved.Version != payloadVersion {
-		return nil, nil, fmt.Errorf("it holds no harness program, or a damaged one")
+	case err != nil || saved.Version < 1:
+		return nil, nil, errors.New("it holds no harness program, or a damaged one")
 	}
 	oracle := s.newOracle()
 	s.consult(oracle, func() {
 		var steps program.Program
-		if steps, err = program.Load(s.machine, oracle, saved.Steps); err == nil {
+		if steps, err = program.Load(s.machine, oracle, s.fixed, saved.Steps); err == nil {
 			p = s.newPlan(steps, oracle)
 		}
 	})
@@ -47,26 +67,34 @@ func (s *search) load(data []byte) (p *plan, k *keys, err error) {
 
 // trySaved follows the findings that the engine has for this check, and
 // reports whether that settles it.
-func (s *search) trySaved(c *controlled) (text string, done bool) {
+func (s *search) trySaved(c *controlled) (done bool) {
 	findings, only, err := c.engine.Saved(s.name)
 	if err != nil {
-		return fmt.Sprintf("foxgo: %v", err), true
+		s.texts = append(s.texts, fmt.Sprintf("foxgo: %v", err))
+		return true
 	}
 	for _, saved := range findings {
 		if only {
-			return s.replay(c, saved), true
+			s.texts = append(s.texts, s.replay(c, saved))
+			return true
 		}
 		p, _, err := s.load(saved.Payload)
 		if err != nil {
 			c.note(fmt.Sprintf("the saved finding %s was not tried: %v", saved.File, err))
 			continue
 		}
-		search := api.Search{Seed: s.settings.Seed, Saved: &saved}
-		if f, _ := s.explore(p, search); f != nil {
-			return s.present(s.shrink(f)) + "\nfoxgo: found from the saved finding " + saved.File, true
+		if s.bans.Forbid(p.steps) {
+			continue
+		}
+		f, _ := s.explore(p, api.Search{Seed: s.settings.Seed, Saved: &saved})
+		if f != nil {
+			f = s.shrink(f)
+		}
+		if f != nil && !s.goOnAfter(f.sketch(), f, "\nfoxgo: found from the saved finding "+saved.File) {
+			return true
 		}
 	}
-	return "", only
+	return only
 }
 
 func (s *search) replay(c *controlled, saved api.Saved) string {
@@ -82,5 +110,6 @@ func (s *search) replay(c *controlled, saved api.Saved) string {
 	if err != nil {
 		return fmt.Sprintf("foxgo: %v", err)
 	}
-	return s.present(&finding{p, *failure, p.failed})
+	text, _ := s.present(p.finding(*failure))
+	return text
 }

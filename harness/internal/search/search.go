@@ -1,11 +1,17 @@
 // Package search is the body of a check: it generates programs, executes them
 // under many schedules, judges their histories, and shrinks what fails.
+//
+// A check first learns the habits of any commands that are their own
+// specification. It then has three phases: sequential programs, a survey of the
+// pairs of commands, and a search that favours the pairs with many interleavings.
+// A phase is divided into parts, which other processes may make.
 package search
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -15,19 +21,33 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-// A search is one check of one machine.
+// A search is one check of one machine, or a copy of it for one part.
 type search struct {
 	machine  *spec.Machine
 	options  Options
 	settings api.Settings
 	name     string
-	keys     *keys
-	tally    tally
+	deadline time.Duration // 0 for none
+	fixed    program.Program
 
 	runner     runner
 	scheduler  scheduler
 	controlled bool
-	hasty      bool // without the scheduler, take a short wait for a hang
+	brief      bool        // without the scheduler, take a short wait for a hang
+	errands    chan func() // for the goroutine in watch
+
+	// What a part starts from, and may change in its copy.
+	keys    *keys
+	tally   *tally
+	habits  spec.Habits
+	lessons int  // counts the changes to habits
+	stops   bool // executions end with the machine's Stop
+	bans    program.Bans
+	system  any  // of the latest execution
+	shared  bool // two executions have had the same system
+
+	failures []sketch // those that have been reported, or left out as repeats
+	texts    []string // of the findings that fail the test
 }
 
 // A finding is a program and one of its failing executions.
@@ -37,23 +57,35 @@ type finding struct {
 	outcome *outcome
 }
 
-// Check tests a machine, and ends t with the first finding or mistake.
+// finding returns the finding of a failure that the plan has had. Other failures
+// may have come since, as the engine confirmed and minimised that one.
+func (p *plan) finding(f api.Failure) *finding {
+	return &finding{p, f, cmp.Or(p.outcomes[[2]string{f.Kind, f.Key}], p.failed)}
+}
+
+// Check tests a machine, and ends t if there is a finding or a mistake.
 func Check(t testing.TB, m *spec.Machine, options Options) {
 	t.Helper()
+	if m.Checked != nil {
+		m.Checked()
+	}
 	s, err := start(t, m, options)
 	if err != nil {
 		t.Fatal(err)
 		return
 	}
-	var text string
-	if mistake := spec.Catch(func() { text = s.run() }); mistake != nil {
-		text = "foxgo: mistake in the machine: " + mistake.Text
-	}
-	if text != "" {
-		t.Fatal(text)
-		return
+	switch mistake := spec.Catch(s.run); {
+	case mistake == nil:
+	case options.Probe != nil && len(s.texts) == 0:
+		s.runner.note("not probed: " + mistake.Text)
+		t.SkipNow()
+	default:
+		s.texts = append(s.texts, "foxgo: mistake in the machine: "+mistake.Text)
 	}
 	s.summarise(t)
+	if len(s.texts) > 0 {
+		t.Fatal(strings.Join(s.texts, "\n\n"))
+	}
 }
 
 func start(t testing.TB, m *spec.Machine, options Options) (*search, error) {
@@ -61,10 +93,10 @@ func start(t testing.TB, m *spec.Machine, options Options) (*search, error) {
 		return nil, fmt.Errorf("foxgo: bad option: %w", err)
 	}
 	engine := bridge.Engine
-	s := &search{machine: m, options: options, controlled: engine != nil && engine.Controlled()}
+	s := &search{machine: m, options: options, controlled: engine != nil && engine.Controlled(), tally: newTally(), habits: spec.Habits{}}
 	switch {
 	case s.controlled:
-		s.runner, s.scheduler, s.settings = &controlled{engine: engine}, engine, engine.Settings()
+		s.runner, s.scheduler, s.settings = &controlled{engine: engine, frugal: m.Learns()}, engine, engine.Settings()
 	case options.NeedsEngine:
 		return nil, errors.New("foxgo: this test requires the scheduler and is running without it; " + howToControl)
 	default:
@@ -75,57 +107,39 @@ func start(t testing.TB, m *spec.Machine, options Options) (*search, error) {
 		if !options.Sequential {
 			warnUncontrolled()
 		}
-		u := &uncontrolled{t: t, start: time.Now()}
+		u := &uncontrolled{t: t, start: time.Now(), failed: t.Failed()}
 		s.runner, s.scheduler = u, u
 	}
-	s.name, s.keys = register(t, s.settings.Seed, s.settings.Shard)
+	s.name = register(t)
+	s.keys = s.keysOf("")
+	if limit := s.timeLimit(); limit > 0 {
+		s.deadline = s.runner.now() + limit
+	}
 	return s, nil
 }
 
-// run returns the text of the failure, or "" if there is none.
-func (s *search) run() string {
+func (s *search) run() {
 	s.consult(s.newOracle(), func() {
 		if mistake := s.machine.Validate(); mistake != nil {
 			panic(mistake)
 		}
+		if s.options.Fixed != nil {
+			s.fixed = s.options.Fixed(s.machine)
+		}
 	})
-	if c, ok := s.runner.(*controlled); ok {
-		if text, done := s.trySaved(c); done {
-			return text
+	s.learn()
+	if c, ok := s.runner.(*controlled); ok && s.trySaved(c) {
+		return
+	}
+	for phase := range s.phases {
+		if !s.searchPhase(phase) {
+			return
 		}
 	}
-	if f := s.find(); f != nil {
-		return s.present(s.shrink(f))
-	}
-	if s.tally.commands() == 0 && s.tally.programs > 0 {
-		panic(spec.Mistakef("no command is ever enabled: in the model's first state, each has a false precondition, blocks, or has no argument to draw"))
-	}
-	return ""
-}
-
-// find goes through this shard's programs until one fails or the budget ends.
-func (s *search) find() *finding {
-	b := s.newBudget()
-	for index := s.settings.Shard; ; index += max(1, s.settings.Shards) {
-		shape, search, ok := b.next(index)
-		if !ok {
-			return nil
-		}
-		random := rand.New(rand.NewPCG(s.settings.Seed^hash(s.name), uint64(index)*0x9e3779b97f4a7c15))
-		search.Seed = random.Uint64()
-		var p *plan
-		oracle := s.newOracle()
-		s.consult(oracle, func() { p = s.newPlan(program.Generate(s.machine, oracle, shape, random), oracle) })
-		f, result := s.explore(p, search)
-		s.tally.explored(p.steps, result)
-		if f != nil {
-			f.failure.Execution = s.tally.executions
-			return f
-		}
+	if len(s.tally.Calls) == 0 && s.tally.Programs > 0 && len(s.bans.Never) == 0 {
+		panic(spec.Mistakef("no command is ever enabled: in the model's first state, each has a false precondition, blocks, panics, or has no argument to draw"))
 	}
 }
-
-func (s *search) newOracle() *spec.Oracle { return spec.NewOracle(s.machine, s.keys.model) }
 
 // rebuild returns the plan of an edited program, or nil if it is not valid.
 func (s *search) rebuild(edited program.Program) (p *plan) {
@@ -140,6 +154,8 @@ func (s *search) rebuild(edited program.Program) (p *plan) {
 
 // explore searches the schedules of a plan. It panics with any mistake.
 func (s *search) explore(p *plan, search api.Search) (*finding, api.Result) {
+	// A hang that is looked for is not rechecked, so it must not be a hasty guess.
+	search.Hasty = p.hasty && (search.Like == nil || search.Like.Key != "")
 	result := s.runner.explore(p, search)
 	if p.mistake != nil {
 		panic(p.mistake)
@@ -147,5 +163,5 @@ func (s *search) explore(p *plan, search api.Search) (*finding, api.Result) {
 	if result.Failure == nil {
 		return nil, result
 	}
-	return &finding{p, *result.Failure, p.failed}, result
+	return p.finding(*result.Failure), result
 }

@@ -13,14 +13,6 @@ import (
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
-// shrinkTime ends the shrinking of a slow system.
-const shrinkTime = time.Minute
-
-// efforts are the executions that a candidate gets. Most candidates that can
-// fail do so near the old schedule, so the long searches are put off until the
-// program is small and its candidates are few.
-var efforts = []int{10, 500}
-
 // A shrinker looks for a smaller program with the same failure.
 type shrinker struct {
 	*search
@@ -30,27 +22,39 @@ type shrinker struct {
 	tried    map[string]bool // at this effort
 }
 
-// shrink returns the smallest finding like f that it can find.
+// shrink returns the smallest finding like f that it can find. It returns nil if
+// the smaller programs have shown that f is no finding.
 func (s *search) shrink(f *finding) *finding {
 	if f.failure.Key == wrongResults {
 		f.broken(f.outcome) // a nondeterministic model makes the rest pointless
 	}
-	k := &shrinker{search: s, best: f, deadline: s.runner.now() + shrinkTime}
-	k.minimise()
-	levels := efforts
-	if !s.controlled {
-		levels, s.hasty = []int{s.options.ShrinkRepeats}, true
+	if s.runner.interrupted() {
+		return f
 	}
-	for _, k.effort = range levels {
-		k.tried = map[string]bool{}
+	lessons := s.lessons
+	k := &shrinker{search: s, best: f, deadline: s.runner.now() + shrinkTime}
+	levels := []int{quickEffort, fullEffort}
+	if !s.controlled {
+		levels, s.brief = []int{s.options.ShrinkRepeats}, true
+	}
+	for _, effort := range levels {
+		k.effort, k.tried = effort, map[string]bool{}
 		for k.improve() {
 		}
-	}
-	if s.hasty = false; !s.controlled && f.failure.Kind == api.Deadlock && k.best != f {
-		if again, _ := s.explore(k.best.plan, api.Search{Runs: k.effort, Like: &f.failure}); again != nil {
-			return again
+		if slices.ContainsFunc(s.failures, k.best.sketch().repeats) {
+			return k.best // it will not be shown
 		}
-		return f // it was slow, not stuck
+	}
+	s.brief = false
+	again := api.Search{Runs: k.effort, Strategy: portfolio, Near: &k.best.failure.Schedule, Like: &k.best.failure}
+	if !s.controlled && f.failure.Kind == api.Deadlock && k.best != f {
+		stuck, _ := s.explore(k.best.plan, again)
+		return cmp.Or(stuck, f) // or else it was slow, not stuck
+	}
+	if s.lessons != lessons {
+		if k.best, _ = s.explore(k.best.plan, again); k.best == nil {
+			return nil
+		}
 	}
 	k.minimise()
 	k.best.failure.Execution = f.failure.Execution
@@ -67,7 +71,7 @@ func (k *shrinker) minimise() {
 // improve replaces the best finding by a smaller one, if it can.
 func (k *shrinker) improve() bool {
 	for _, edit := range []func(program.Program, func(program.Program) bool) bool{
-		dropLanes, dropSteps, moveSteps, dropPairs, reuseCommands, k.simplifyArguments, k.dropAndMakeUp,
+		dropLanes, dropSteps, moveSteps, dropPairs, dropVariants, reuseCommands, k.simplifyArguments, k.dropAndMakeUp,
 	} {
 		if edit(k.best.steps, k.try) {
 			return true
@@ -83,7 +87,7 @@ func (k *shrinker) try(edited program.Program) bool {
 		return false
 	}
 	p := k.rebuild(edited)
-	if p == nil || compare(p.steps, k.best.steps) >= 0 {
+	if p == nil || compare(p.steps, k.best.steps) >= 0 || k.bans.Forbid(p.steps) {
 		return false
 	}
 	id := signature(p.steps)
@@ -96,14 +100,15 @@ func (k *shrinker) try(edited program.Program) bool {
 		like = *p.inconsistency()
 	}
 	f, _ := k.explore(p, api.Search{
-		Seed: k.settings.Seed ^ hash(id), Runs: k.effort, Time: left, Strategy: "portfolio",
+		Seed: k.settings.Seed ^ hash(id), Runs: k.effort, Time: left, Strategy: portfolio,
 		Near: new(retarget(k.best.failure.Schedule, k.best.steps, p.steps)), Like: &like,
 	})
 	if f == nil {
 		return false
 	}
 	worse := f.failure.Preemptions > k.best.failure.Preemptions
-	if k.best = f; worse {
+	k.best = f
+	if worse {
 		k.minimise()
 	}
 	return true
@@ -113,7 +118,7 @@ func (k *shrinker) try(edited program.Program) bool {
 func signature(p program.Program) string {
 	var b strings.Builder
 	for _, s := range p {
-		fmt.Fprintln(&b, s.Place, s.Call, s.Retry)
+		fmt.Fprintln(&b, s.Place, s.Call, s.Variant, s.Retry)
 	}
 	return b.String()
 }
@@ -121,14 +126,17 @@ func signature(p program.Program) string {
 // compare orders programs from the simplest.
 func compare(a, b program.Program) int {
 	measure := func(p program.Program) (size []int, leaves []value.Leaf) {
-		parallel, suffix, commands := 0, 0, map[*spec.Command]bool{}
+		parallel, suffix, variants, commands := 0, 0, 0, map[*spec.Command]bool{}
 		for _, s := range p {
 			parallel += min(s.Lane, 1)
 			suffix += s.Stage / program.Suffix
 			commands[s.Command] = true
+			if s.Variant != (spec.Variant{}) {
+				variants++
+			}
 			leaves = append(leaves, s.Leaves...)
 		}
-		return []int{len(p), parallel, suffix, len(commands)}, leaves
+		return []int{len(p), parallel, suffix, variants, len(commands)}, leaves
 	}
 	sizeA, leavesA := measure(a)
 	sizeB, leavesB := measure(b)

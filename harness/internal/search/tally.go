@@ -1,154 +1,125 @@
 package search
 
 import (
-	"fmt"
-	"maps"
-	"math"
+	"cmp"
+	"encoding/json"
 	"slices"
-	"strings"
-	"testing"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
 	"github.com/foxgo/foxgo/harness/internal/program"
 	"github.com/foxgo/foxgo/harness/internal/spec"
 	"github.com/foxgo/foxgo/internal/engine/api"
-	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
-// A tally counts what a search did.
+// A tally counts what a part of a check did, or the whole. The exported fields
+// pass between processes.
 type tally struct {
-	programs, executions      int
-	parallel, exhausted       int // programs with calls that can overlap; those fully explored
-	consistent, indeterminate int // histories
-	calls                     map[*spec.Command]int
-	branches                  map[int]int // programs, by their number
-	example                   string      // the order that explains one parallel history
-	outOfTime                 bool
+	Programs, Executions      int
+	Parallel, Exhausted       int // programs with calls that can overlap; those fully explored
+	Consistent, Indeterminate int // histories
+	Calls                     map[string]int
+	Branches                  map[int]int       // programs, by their number
+	Interleavings             map[string]int    // of each pair: the most that the survey saw
+	Habits                    spec.Habits       // that it learnt
+	Unsteady                  map[string]string // in a probe: a wrong result of each method that reads the whole collection
+	Example                   string            // the order that explains one parallel history
+
+	Compared, Overlapped, Yielded bool // at least once
+
+	Failure *sketch // that ended the part
+	Mistake string
+
+	outOfTime bool
+	repeats   []string // failures that were not reported
 }
 
-func (t *tally) explored(p program.Program, result api.Result) {
-	if t.calls == nil {
-		t.calls, t.branches = map[*spec.Command]int{}, map[int]int{}
+func newTally() *tally {
+	return &tally{Calls: map[string]int{}, Branches: map[int]int{}, Interleavings: map[string]int{}, Habits: spec.Habits{}, Unsteady: map[string]string{}}
+}
+
+func (t *tally) encode() []byte {
+	data, err := json.Marshal(t)
+	if err != nil {
+		panic(err) // it holds only numbers and strings
 	}
-	t.programs++
-	t.executions += result.Executions
-	branches := 0
-	for _, step := range p {
-		t.calls[step.Command]++
-		branches = max(branches, step.Lane)
+	return data
+}
+
+func decodeTally(data []byte) *tally {
+	t := newTally()
+	if err := json.Unmarshal(data, t); err != nil {
+		panic(err) // the same binary wrote it
 	}
-	t.branches[branches]++
-	if p.Width() > 1 {
-		t.parallel++
-		if result.Exhausted {
-			t.exhausted++
+	return t
+}
+
+func (t *tally) add(part *tally) {
+	t.Programs, t.Executions = t.Programs+part.Programs, t.Executions+part.Executions
+	t.Parallel, t.Exhausted = t.Parallel+part.Parallel, t.Exhausted+part.Exhausted
+	t.Consistent, t.Indeterminate = t.Consistent+part.Consistent, t.Indeterminate+part.Indeterminate
+	t.Compared, t.Overlapped, t.Yielded = t.Compared || part.Compared, t.Overlapped || part.Overlapped, t.Yielded || part.Yielded
+	t.Example = cmp.Or(t.Example, part.Example)
+	merge(t.Calls, part.Calls, func(a, b int) int { return a + b })
+	merge(t.Branches, part.Branches, func(a, b int) int { return a + b })
+	merge(t.Interleavings, part.Interleavings, func(a, b int) int { return max(a, b) })
+	merge(t.Habits, part.Habits, spec.Habit.Merge)
+	merge(t.Unsteady, part.Unsteady, func(a, b string) string {
+		if a == "" || len(b) < len(a) {
+			return b
 		}
+		return a
+	})
+}
+
+func merge[M ~map[K]V, K comparable, V any](into, from M, combine func(a, b V) V) {
+	for key, v := range from {
+		into[key] = combine(into[key], v)
 	}
 }
 
-func (t *tally) judged(p *plan, verdict *consistency.Verdict) {
-	switch verdict.Answer {
-	case consistency.Indeterminate:
-		t.indeterminate++
-	case consistency.Consistent:
-		t.consistent++
-		if t.example == "" && len(verdict.Orders) > 0 && slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Lane > 1 }) {
-			t.example = p.orderText(&outcome{history: p.history}, slices.Concat(verdict.Orders...))
-		}
-	}
-}
+// marksPerStep is the most yields that the harness itself makes for a call: at its
+// start, at its end, and to cancel it.
+const marksPerStep = 3
 
-func (t *tally) commands() (n int) {
-	for _, calls := range t.calls {
-		n += calls
+// explored counts a batch of executions of a program.
+func (t *tally) explored(p *plan, first bool, result api.Result) {
+	t.Executions += result.Executions
+	t.Yielded = t.Yielded || result.Yields > marksPerStep*len(p.steps)
+	parallel := p.steps.Width() > 1
+	if parallel && result.Exhausted {
+		t.Exhausted++
 	}
-	return n
-}
-
-// summarise reports on a search that found nothing.
-func (s *search) summarise(t testing.TB) {
-	t.Helper()
-	if s.tally.programs == 0 {
+	if !first {
 		return
 	}
-	if testing.Verbose() {
-		t.Log(s.statistics())
+	t.Programs++
+	branches := 0
+	for _, step := range p.steps {
+		t.Calls[step.Command.Name]++
+		branches = max(branches, step.Lane)
 	}
-	for _, note := range s.notes() {
-		s.runner.note(note)
-	}
-	if n := s.tally.indeterminate; n > 0 {
-		text := fmt.Sprintf("%d of %d checks were indeterminate: they needed more than %d steps, or an unknown outcome broke a precondition; "+
-			"raise CheckSteps, shorten the branches, or give the commands a Key", n, n+s.tally.consistent, s.options.CheckSteps)
-		// Plain go test shows nothing of a test that passes.
-		if !s.controlled || s.tally.consistent == 0 {
-			t.Fatal("foxgo: " + text)
-			return
-		}
-		s.runner.note(text)
+	t.Branches[branches]++
+	if parallel {
+		t.Parallel++
 	}
 }
 
-func (s *search) statistics() string {
-	t := &s.tally
-	var calls, branches []string
-	for _, c := range s.machine.Commands {
-		calls = append(calls, fmt.Sprintf("%s %d (%.0f%%)", c.Name, t.calls[c], 100*float64(t.calls[c])/float64(t.commands())))
-	}
-	for _, n := range slices.Sorted(maps.Keys(t.branches)) {
-		branches = append(branches, fmt.Sprintf("%d in %s", n, words.Count(t.branches[n], "program")))
-	}
-	text := fmt.Sprintf("foxgo: %s, %s (seed %d); %d %s, %d indeterminate\ncommands: %s\nbranches: %s",
-		words.Count(t.programs, "program"), words.Count(t.executions, "execution"), s.settings.Seed,
-		t.consistent, levelNames[s.options.Level], t.indeterminate, strings.Join(calls, ", "), strings.Join(branches, ", "))
-	if t.example != "" {
-		text += "\none order that fits: " + t.example
-	}
-	return text
-}
-
-var levelNames = map[consistency.Level]string{
-	consistency.Linearizable: "linearizable",
-	consistency.Sequential:   "sequentially consistent",
-	consistency.Quiescent:    "quiescently consistent",
-	consistency.Eventual:     "eventually consistent",
-}
-
-// feasible is the most interleavings of a round that pass without a warning.
-const feasible = 100_000
-
-// notes returns the ways in which a passing search covered less than it may seem.
-func (s *search) notes() []string {
-	t, o := &s.tally, s.options
-	notes := slices.Clone(s.machine.Notes)
-	for _, c := range s.machine.Commands {
-		if c.Weight > 0 && t.calls[c] == 0 {
-			notes = append(notes, fmt.Sprintf("command %s never ran", c.Name))
+// count counts the verdict on p.history.
+func (p *plan) count(verdict *consistency.Verdict) {
+	t, h := p.tally, &p.history
+	switch verdict.Answer {
+	case consistency.Indeterminate:
+		t.Indeterminate++
+	case consistency.Consistent:
+		t.Consistent++
+		if t.Example == "" && h.trouble == noTrouble && len(verdict.Orders) > 0 && slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Lane > 1 }) {
+			t.Example = p.orderText(&outcome{history: *h}, slices.Concat(verdict.Orders...))
 		}
 	}
-	if t.outOfTime {
-		notes = append(notes, fmt.Sprintf("the search stopped after %v and %s; --time or --runs sets another budget", defaultTime, words.Count(t.programs, "program")))
+	for op := 0; op < len(h.ops) && (!t.Compared || !t.Overlapped); op++ {
+		t.Overlapped = t.Overlapped || h.overlaps(op, anyOp)
+		command := p.steps[h.steps[op]].Command
+		t.Compared = t.Compared || h.asked[op].Status == consistency.Returned && !h.claims[op].excused &&
+			command.Compares(h.results[op], p.habits[command.Name])
 	}
-	if o.Sequential {
-		return notes
-	}
-	if t.parallel == 0 {
-		notes = append(notes, "no program had two branches, so nothing ran in parallel")
-	}
-	if n := Interleavings(slices.Repeat([]int{o.BranchLength.Max}, o.Branches.Max)); n > feasible {
-		many := fmt.Sprint(n)
-		if n == math.MaxUint64 {
-			many = "more than 10^19"
-		}
-		notes = append(notes, fmt.Sprintf("%d branches of %d commands have %s interleavings, too many to cover; "+
-			"more programs with shorter branches find more", o.Branches.Max, o.BranchLength.Max, many))
-	}
-	if s.exhaustive() {
-		proved := fmt.Sprintf("exhaustive: covered every schedule, within any bound on preemptions, of %d of %s", t.exhausted, words.Count(t.parallel, "parallel program"))
-		if t.exhausted < t.parallel {
-			proved += "; the budget ran out on the rest"
-		}
-		notes = append(notes, proved)
-	}
-	return notes
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
+	"github.com/foxgo/foxgo/harness/internal/spec"
 	"github.com/foxgo/foxgo/internal/engine/api"
 )
 
@@ -35,9 +37,53 @@ func uncontrolledSettings() (api.Settings, error) {
 
 // uncontrolled runs plans on real goroutines.
 type uncontrolled struct {
-	t     testing.TB
-	start time.Time
-	clock atomic.Int64
+	t      testing.TB
+	start  time.Time
+	clock  atomic.Int64
+	failed bool // the test had failed before the check
+}
+
+func (u *uncontrolled) Alone(bool) {}
+
+func (u *uncontrolled) Settle() { runtime.Gosched() }
+
+// interrupted reports whether a command has failed the test by itself. Going on
+// would only print its message again.
+func (u *uncontrolled) interrupted() bool { return !u.failed && u.t.Failed() }
+
+func (u *uncontrolled) divide(_ string, parts int, search func(int) ([]byte, bool)) (tallies [][]byte) {
+	for part := range parts {
+		tally, failed := search(part)
+		if tally != nil {
+			tallies = append(tallies, tally)
+		}
+		if tally == nil || failed {
+			break
+		}
+	}
+	return tallies
+}
+
+func (u *uncontrolled) aside(body func(), _ *spec.Sequence, patience time.Duration, progress *atomic.Int32) spec.Ending {
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		body()
+	}()
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	for last := progress.Load(); ; timer.Reset(patience) {
+		select {
+		case <-ended:
+			return spec.Ending{}
+		case <-timer.C:
+		}
+		now := progress.Load()
+		if now == last {
+			return spec.Ending{Stuck: true}
+		}
+		last = now
+	}
 }
 
 func (u *uncontrolled) Go(_ uint32, _ string, f func()) { go f() }
@@ -46,14 +92,14 @@ func (u *uncontrolled) Mark(uint32, func() string) int64 { return u.clock.Add(1)
 
 func (u *uncontrolled) explore(p *plan, s api.Search) api.Result {
 	patience := p.options.Timeout
-	if p.hasty {
-		patience = min(patience, 50*time.Millisecond)
+	if p.brief {
+		patience = min(patience, shrinkPatience)
 	}
 	var result api.Result
 	for begun := u.now(); result.Failure == nil && (s.Runs == 0 || result.Executions < s.Runs) && (s.Time == 0 || u.now()-begun < s.Time); {
 		result.Executions++
 		f := u.execute(p, patience)
-		if f != nil && (s.Like == nil || f.Kind == s.Like.Kind && f.Key == s.Like.Key) || p.mistake != nil {
+		if f != nil && (s.Like == nil || f.Kind == s.Like.Kind && f.Key == s.Like.Key) || p.mistake != nil || u.interrupted() {
 			result.Failure = f
 		}
 	}
@@ -71,6 +117,9 @@ func (u *uncontrolled) execute(p *plan, patience time.Duration) *api.Failure {
 	for pause := time.Millisecond; ; pause = min(2*pause, patience/8+1) {
 		select {
 		case <-ended:
+			if u.interrupted() {
+				return p.judge(x, &api.Failure{Kind: api.Failed, Message: "a command failed the test, as shown above; return a result instead, and the program can be shrunk"})
+			}
 			return p.judge(x, nil)
 		case <-time.After(pause):
 		}
@@ -78,15 +127,16 @@ func (u *uncontrolled) execute(p *plan, patience time.Duration) *api.Failure {
 			last, idle = now, 0
 			continue
 		}
-		if idle += pause; x.fault.Load() != nil || idle >= patience+p.options.Settle {
+		idle += pause
+		if x.fault.Load() != nil || idle >= patience+p.options.Settle {
 			defer u.giveUp(x, patience)
 			return p.judge(x, &api.Failure{Kind: api.Deadlock, Message: fmt.Sprintf("no command has returned for %v", patience)})
 		}
 		// Blocked calls that the model explains need not be waited for.
-		if x.waiting() {
-			p.record(x)
+		if x.waiting(func(c *spec.Command) bool { return c.Blocks != nil }) {
+			p.record(x, noTrouble)
 			if verdict := p.verdict(); verdict.Answer == consistency.Consistent {
-				p.tally.judged(p, verdict)
+				p.count(verdict)
 				u.giveUp(x, patience)
 				return nil
 			}
@@ -112,9 +162,9 @@ func (u *uncontrolled) giveUp(x *execution, patience time.Duration) {
 
 func (u *uncontrolled) minimise(_ *plan, f api.Failure) api.Failure { return f }
 
-func (u *uncontrolled) report(p *plan, _ api.Failure) string {
+func (u *uncontrolled) report(p *plan, _ api.Failure) (string, bool) {
 	return fmt.Sprintf("foxgo: found uncontrolled (FOXGO_SEED=%d makes the same programs); for the interleaving and an exact replay, %s",
-		p.settings.Seed, howToControl)
+		p.settings.Seed, howToControl), false
 }
 
 func (u *uncontrolled) outside(f func()) { f() }

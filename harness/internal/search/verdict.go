@@ -1,127 +1,283 @@
 package search
 
 import (
+	"cmp"
 	"slices"
-	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
+	"github.com/foxgo/foxgo/harness/internal/program"
 	"github.com/foxgo/foxgo/harness/internal/spec"
 )
 
-// verdict judges p.history.
-func (p *plan) verdict() *consistency.Verdict {
-	if !p.history.keyed {
-		return new(p.check())
+// lastingVerdict judges p.history. Where the system is its own model, it first
+// makes sure that an inconsistency is not down to a habit that it had not seen.
+func (p *plan) lastingVerdict() *consistency.Verdict {
+	for {
+		v := p.verdict()
+		if v.Answer != consistency.Inconsistent || !p.machine.OwnModel || !p.doubt(v) && !p.forgive(v) {
+			return v
+		}
+		p.weigh(&p.history)
 	}
-	return p.memo.Verdict(p.history.ops, p.history.key, p.check)
 }
 
-func (p *plan) check() consistency.Verdict {
+// verdict judges p.history.
+func (p *plan) verdict() *consistency.Verdict {
 	h := &p.history
-	var (
-		verdict   consistency.Verdict
-		mistake   *spec.Mistake
-		undefined bool // an order broke a precondition
-	)
-	// Porcupine asks on a goroutine of its own, which a mistake must not end.
-	ask := func(question func()) {
-		if mistake == nil {
-			mistake = spec.Catch(question)
-		}
+	if p.memoLessons != p.lessons {
+		p.memo, p.memoLessons = consistency.Memo{Level: p.options.Level}, p.lessons
 	}
+	if !h.keyed || h.trouble == leaked {
+		return new(p.check(h))
+	}
+	return p.memo.Verdict(h.asked, h.key, func() consistency.Verdict { return p.check(h) })
+}
+
+// A trial puts one history to the oracle.
+type trial struct {
+	*plan
+	h         *history
+	mistake   *spec.Mistake
+	undefined bool // an order broke a precondition
+	waited    bool // an order had a call that waits
+}
+
+// wrecked is the state of a model that has failed as the system did. Nothing is
+// promised after that, so it explains whatever follows.
+var wrecked = new(spec.State)
+
+func (p *plan) check(h *history) consistency.Verdict {
+	t := &trial{plan: p, h: h}
 	model := consistency.Model[*spec.State]{
 		Init: p.oracle.Start,
 		Step: func(s *spec.State, op int, judged bool) (next *spec.State, ok bool) {
-			ask(func() {
-				t, to := p.transition(h, s, op)
-				undefined = undefined || to == nil && !t.Blocked && !t.Panicked
-				next, ok = to, to != nil && (!judged || t.Call.Command.Accepts(h.results[op], t.Want))
-			})
-			return next, ok
+			t.ask(func() { next = t.step(s, op, judged) })
+			return next, next != nil
 		},
 		Blocks: func(s *spec.State, op int) (blocked bool) {
-			ask(func() { blocked = p.oracle.Step(s, p.steps[h.steps[op]].Call).Blocked })
+			t.ask(func() {
+				blocked = s == wrecked || !p.steps[h.steps[op]].Cancelled && p.oracle.Take(s, t.event(op)).Blocked
+			})
 			return blocked
 		},
 	}
+	if p.oracle.Rehearse != nil && len(h.ops) > 0 {
+		model.Ends = func(s *spec.State) (op int, ok bool) {
+			t.ask(func() { op, ok = t.ends(s) })
+			return op, ok
+		}
+		p.oracle.Expected = t.events(t.byEnd(nil))
+		defer func() { p.oracle.Expected = nil }()
+	}
+	var verdict consistency.Verdict
+	h.endRefused = false
 	p.mistake = p.watch(p.oracle, func() {
-		verdict = consistency.Check(p.options.Level, h.ops, model, p.options.CheckSteps)
-		if mistake != nil {
-			panic(mistake)
+		verdict = consistency.Check(p.options.Level, h.asked, model, p.options.CheckSteps)
+		if t.mistake != nil {
+			panic(t.mistake)
 		}
 	})
-	if p.mistake != nil {
+	// A call that timed out may have taken effect much later, and a model with
+	// several outcomes may have had another than the program was made for. The
+	// state is then one for which the model promises nothing.
+	unforeseen := slices.ContainsFunc(h.ops, func(op consistency.Op) bool { return op.Status == consistency.Unknown }) ||
+		slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Command.Allows != nil })
+	if p.mistake != nil || verdict.Answer == consistency.Inconsistent && t.undefined && unforeseen {
 		return consistency.Verdict{Answer: consistency.Indeterminate}
 	}
-	// A call that timed out may have taken effect much later, in a state for
-	// which the model promises nothing.
-	if verdict.Answer == consistency.Inconsistent && undefined &&
-		slices.ContainsFunc(h.ops, func(op consistency.Op) bool { return op.Status == consistency.Unknown }) {
-		return consistency.Verdict{Answer: consistency.Indeterminate}
-	}
+	verdict.Timely = t.waited
 	return verdict
 }
 
-// transition returns what the model does with an operation, and its state afterwards.
-func (p *plan) transition(h *history, s *spec.State, op int) (*spec.Transition, *spec.State) {
-	step := p.steps[h.steps[op]]
-	t := p.oracle.Step(s, step.Call)
-	// A system that is its own model would agree with itself however badly it
-	// took a retry, so where nothing can come between, the model is not told.
-	if p.machine.OwnModel && step.Retry && step.Lane == 0 && t.To != nil && h.ops[op-1].Status == consistency.Returned {
-		return t, s
+// ask shields porcupine, which asks on a goroutine of its own, from a mistake.
+func (t *trial) ask(question func()) {
+	if t.mistake == nil {
+		t.mistake = spec.Catch(question)
 	}
-	return t, t.To
 }
 
-// broken returns the transition that does not fit in an inconsistent outcome,
-// having made sure that the model gives the same answer every time.
-func (p *plan) broken(o *outcome) (t *spec.Transition) {
+// byEnd returns first, and then the other operations in the order in which they ended.
+func (t *trial) byEnd(first []int) []int {
+	var rest []int
+	for op := range t.h.ops {
+		if !slices.Contains(first, op) {
+			rest = append(rest, op)
+		}
+	}
+	slices.SortStableFunc(rest, func(a, b int) int { return cmp.Compare(end(t.h.ops[a]), end(t.h.ops[b])) })
+	return slices.Concat(first, rest)
+}
+
+func (t *trial) events(order []int) []spec.Event {
+	events := make([]spec.Event, len(order))
+	for i, op := range order {
+		events[i] = t.event(op)
+	}
+	return events
+}
+
+// event returns what the oracle is asked about an operation. Time may pass for
+// the model only where it did for the system.
+func (t *trial) event(op int) spec.Event {
+	step, c := t.steps[t.h.steps[op]], t.h.claims[op]
+	e := spec.Event{Call: step.Call, Patient: c.slow, Aborted: c.aborted, Settles: step.Stage == program.Suffix && t.options.Settle > 0}
+	if t.h.ops[op].Status == consistency.Returned {
+		e = e.Seeing(t.h.results[op])
+	}
+	return e
+}
+
+// opOf returns the operation of a call.
+func (t *trial) opOf(call *spec.Call) int { return slices.Index(t.h.steps, t.steps.Index(call.ID)) }
+
+// step returns the state after an operation, or nil if it cannot come next.
+func (t *trial) step(s *spec.State, op int, judged bool) *spec.State {
+	h := t.h
+	if s == wrecked || h.claims[op].failed {
+		return s
+	}
+	if slices.ContainsFunc(s.Waiting, func(call *spec.Call) bool { return t.precedes(t.opOf(call), op) }) {
+		return nil
+	}
+	step, spurious := t.steps[h.steps[op]], h.claims[op].spurious
+	transition := t.oracle.Take(s, t.event(op))
+	if transition.Diverged || transition.Failed() && step.Command.Learnt() && h.trouble == crashed {
+		return wrecked
+	}
+	t.undefined = t.undefined || transition.Disabled && !step.Command.Learnt()
+	t.waited = t.waited || transition.After != nil && len(transition.After.Waiting) > 0
+	switch fits := transition.After != nil && t.misfit(transition, op, judged) < 0; {
+	case spurious && (!fits || transition.To == nil):
+		return s
+	case !fits:
+		return nil
+	case t.machine.OwnModel && step.Retry && step.Lane == 0 && transition.To != nil && h.ops[op-1].Status == consistency.Returned:
+		// A system that is its own model would agree with itself however badly it
+		// took a retry, so where nothing can come between, the model is not told.
+		return s
+	}
+	return transition.After
+}
+
+// precedes reports whether operation a had returned before b may begin.
+func (t *trial) precedes(a, b int) bool {
+	x, y := t.h.asked[a], t.h.asked[b]
+	if t.options.Level == consistency.Linearizable {
+		return x.Status == consistency.Returned && x.End < y.Start
+	}
+	return x.Status == consistency.Returned && t.options.Level != consistency.Quiescent && (x.Stage < y.Stage || x.Lane == y.Lane && a < b)
+}
+
+// misfit returns an operation that returns in a transition of the model and that
+// did otherwise in the system, or -1.
+func (t *trial) misfit(transition *spec.Transition, op int, judged bool) int {
+	fits := func(op int, want any, judged bool) bool {
+		command := t.steps[t.h.steps[op]].Command
+		if t.h.asked[op].Status == consistency.Waiting {
+			return false
+		}
+		return !judged || t.h.claims[op].excused || command.Allows != nil && !command.Panics ||
+			command.Accepts(t.h.results[op], want, t.habits[command.Name])
+	}
+	if transition.To != nil && !fits(op, transition.Want, judged) {
+		return op
+	}
+	for _, r := range transition.Returns {
+		other := t.opOf(r.Call)
+		if other != op && !fits(other, r.Result, t.h.asked[other].Status == consistency.Returned && t.options.Level != consistency.Eventual) {
+			return other
+		}
+	}
+	return -1
+}
+
+// ends reports whether the model may end in a state, and if not, what is at fault.
+func (t *trial) ends(s *spec.State) (op int, ok bool) {
+	h := t.h
+	if s == wrecked {
+		return 0, true
+	}
+	for _, call := range s.Waiting {
+		if op := t.opOf(call); h.asked[op].Status == consistency.Returned {
+			return op, false
+		}
+	}
+	switch h.trouble {
+	case crashed:
+		ok = h.erratic && t.someHabit(func(h spec.Habit) bool { return h.Panic != "" })
+	case unclean:
+		ok = t.oracle.Ending(s).Failed()
+	case leaked:
+		// The goroutine behind a handle, such as an iterator's, is for the caller to end.
+		ok = h.erratic || t.someHabit(func(h spec.Habit) bool { return h.Opaque }) || t.oracle.Ending(s).Leaked
+	default:
+		ok = true
+	}
+	h.endRefused = h.endRefused || !ok
+	return len(h.ops) - 1, ok
+}
+
+func (p *plan) someHabit(has func(spec.Habit) bool) bool {
+	return slices.ContainsFunc(p.steps, func(s program.Step) bool { return has(p.habits[s.Command.Name]) })
+}
+
+// broken returns the operation that does not fit in an inconsistent outcome, and
+// what the model does with it: nil if it is waiting. It makes sure that the model
+// gives the same answer every time.
+func (p *plan) broken(o *outcome) (op int, transition *spec.Transition) {
 	p.consult(p.oracle, func() {
-		state := p.oracle.Start
-		for _, op := range o.verdict.Orders[0] {
-			_, state = p.transition(&o.history, state, op)
+		var from *spec.State
+		from, op, transition = (&trial{plan: p, h: &o.history}).breach(o.verdict)
+		if transition != nil && transition.Call == p.steps[o.steps[o.verdict.Breaks]].Call {
+			p.oracle.Confirm(from, transition)
 		}
-		t, _ = p.transition(&o.history, state, o.verdict.Breaks)
-		p.oracle.Confirm(state, t.Call)
 	})
-	return t
+	return op, transition
 }
 
-// consult calls f, which uses the machine's model or generators, outside the
-// scheduler. It panics with any mistake.
-func (s *search) consult(oracle *spec.Oracle, f func()) {
-	var mistake *spec.Mistake
-	s.runner.outside(func() { mistake = s.watch(oracle, f) })
-	if mistake != nil {
-		panic(mistake)
+// breach follows the longest order that fits. It returns the state at its end,
+// the operation at fault, and what the model does with that: nil if it is waiting.
+func (t *trial) breach(v *consistency.Verdict) (*spec.State, int, *spec.Transition) {
+	state, op := t.oracle.Start, v.Breaks
+	for _, earlier := range v.Orders[0] {
+		state = cmp.Or(t.step(state, earlier, t.h.asked[earlier].Status == consistency.Returned && t.options.Level != consistency.Eventual), state)
 	}
-}
-
-// watch calls f, and gives up on it if a call of the model does not return.
-func (s *search) watch(oracle *spec.Oracle, f func()) *spec.Mistake {
-	done := make(chan *spec.Mistake, 1)
-	go func() {
-		mistake := spec.Mistakef("a generator or a function of the model called runtime.Goexit, as t.Fatal does; panic instead")
-		defer func() { done <- mistake }()
-		mistake = spec.Catch(func() {
-			defer oracle.Release()
-			f()
-		})
-	}()
-	ticker := time.NewTicker(max(s.options.Timeout/2, time.Millisecond))
-	defer ticker.Stop()
-	var seen [2]*spec.Activity
-	for {
-		select {
-		case mistake := <-done:
-			return mistake
-		case <-ticker.C:
-			now := oracle.Running()
-			if now != nil && now == seen[0] {
-				return spec.Mistakef("%v does not return; if a command is meant to wait, say when with Blocks", now)
-			}
-			seen[0], seen[1] = seen[1], now
+	for _, call := range state.Waiting {
+		if waiter := t.opOf(call); waiter == op || t.precedes(waiter, op) {
+			return state, waiter, nil
 		}
 	}
+	transition := t.oracle.Take(state, t.event(op))
+	if transition.After != nil {
+		if other := t.misfit(transition, op, true); other >= 0 && other != op {
+			call := t.steps[t.h.steps[other]].Call
+			want, _ := transition.Result(call)
+			return state, other, &spec.Transition{Event: spec.Event{Call: call}, After: transition.After, To: transition.After, Want: want}
+		}
+	}
+	return state, op, transition
+}
+
+// diagnose panics if wrong results are down to a common mistake in the machine.
+func (f *finding) diagnose() {
+	why := f.discrepancy(f.outcome)
+	if f.shared && f.steps.Width() <= 1 && len(f.steps) <= 2 {
+		panic(sharedSystem(why))
+	}
+	if f.machine.ByValue == "" {
+		return
+	}
+	changed := false
+	f.consult(f.oracle, func() {
+		state, _, _ := (&trial{plan: f.plan, h: &f.outcome.history}).breach(f.outcome.verdict)
+		changed = state.Differs(f.oracle.Start)
+	})
+	if !changed && len(f.steps) > 1 {
+		panic(spec.Mistakef("%s (%s)", f.machine.ByValue, why))
+	}
+}
+
+func sharedSystem(evidence string) *spec.Mistake {
+	return spec.Mistakef("the constructor returns the same system every time, so each execution sees what the earlier ones did (%s); "+
+		"make a new one in the constructor", evidence)
 }

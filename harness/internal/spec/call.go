@@ -14,21 +14,46 @@ import (
 type Call struct {
 	ID      value.RefID // from 1; it survives shrinking
 	Command *Command
-	Seed    uint32 // draws Arg again, in the same scope
-	Arg     any
-	Text    string // of Arg
-	Leaves  []value.Leaf
-	Refs    []value.RefID // the calls whose results Arg holds
+	Variant
+	Seed   uint32 // draws Arg again, in the same scope
+	Given  int    // if Arg was given by hand: the call's number, from 1, in the fixed program
+	Arg    any
+	Text   string // of Arg
+	Leaves []value.Leaf
+	Refs   []value.RefID // the calls whose results Arg holds
 
 	immutable bool
 }
 
-// Bind returns the argument for one use, with its references resolved.
-func (c *Call) Bind(resolve func(value.RefID) any) any {
+// A Variant is what the program decides about a call, besides its argument.
+type Variant struct {
+	Receiver  value.Peer
+	Cancelled bool // its context is cancelled at some time after it begins
+}
+
+// Bind returns the argument for one use, with its stand-ins replaced.
+func (c *Call) Bind(b value.Binding) any {
 	if c.immutable {
 		return c.Arg
 	}
-	return value.Copy(c.Arg, resolve)
+	return value.Bind(c.Arg, b)
+}
+
+// HasContext reports whether the argument holds a context.
+func (c *Call) HasContext() bool {
+	return slices.ContainsFunc(c.Leaves, func(l value.Leaf) bool { return l.Context })
+}
+
+// NeedsPeer reports whether the call concerns a second system.
+func (c *Call) NeedsPeer() bool {
+	return c.Receiver > 0 || slices.ContainsFunc(c.Leaves, func(l value.Leaf) bool { return l.Peer })
+}
+
+// With returns the same call in another variant.
+func (c *Call) With(v Variant) *Call {
+	again := *c
+	again.Variant = v
+	return &again
 }
 
 // WithID returns the same call under another identity.
@@ -42,14 +67,17 @@ func (c *Call) String() string { return c.Command.Name + "(" + c.Text + ")" }
 
 // A Scope is what a generator may look at, at one place in a program.
 type Scope struct {
-	Model func() any
-	Calls []*Call // those that are certain to have returned
+	Model  func() any
+	Calls  []*Call // those that are certain to have returned
+	Branch int     // its number, from 1; 0 outside the branches
+	// Nanoseconds asks for methods' durations in the unit that older replay files have.
+	Nanoseconds bool
 }
 
 // Scope returns the scope of the draw in progress.
 func (m *Machine) Scope() *Scope {
 	if m.scope == nil {
-		panic("harness: a generator from FromModel or Refs can be used only by the commands of its own machine")
+		panic("harness: a generator from FromModel, Refs or Branch can be used only by the commands of its own machine")
 	}
 	return m.scope
 }
@@ -59,17 +87,26 @@ type Disabled struct{}
 
 // Draw makes a call of c from a seed, or returns nil if its generator has nothing to offer.
 func (m *Machine) Draw(c *Command, id value.RefID, seed uint32, scope *Scope) *Call {
-	call := &Call{ID: id, Command: c, Seed: seed, immutable: true}
 	if c.Arg == nil {
-		return call
+		return &Call{ID: id, Command: c, Seed: seed, immutable: true}
 	}
-	var drawn bool
-	if call.Arg, drawn = m.example(c, seed, scope); !drawn {
+	arg, drawn := m.example(c, seed, scope)
+	if !drawn {
 		return nil
 	}
-	call.Text, call.Leaves, call.immutable = value.Show(call.Arg), value.Leaves(call.Arg), immutable(call.Arg)
+	call := NewCall(c, id, arg)
+	call.Seed = seed
+	return call
+}
+
+// NewCall makes a call of c with the given argument.
+func NewCall(c *Command, id value.RefID, arg any) *Call {
+	call := &Call{ID: id, Command: c, Arg: arg, Text: value.Show(arg), Leaves: value.Leaves(arg), immutable: immutable(arg)}
+	if arg == nil && c.Arg == nil {
+		call.Text = ""
+	}
 	if !call.immutable {
-		call.Arg = value.Copy(call.Arg, nil) // it may be a part of the model
+		call.Arg = value.Copy(arg) // it may be a part of the model
 	}
 	for _, leaf := range call.Leaves {
 		if leaf.Ref != 0 {

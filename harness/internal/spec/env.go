@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"context"
 	"fmt"
 	"sync"
 )
@@ -29,6 +30,13 @@ func (e *Env) Cleanup(f func()) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.cleanups = append(e.cleanups, f)
+}
+
+// Context returns a new context that a cleanup cancels.
+func (e *Env) Context() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	e.Cleanup(cancel)
+	return ctx
 }
 
 // Close calls the cleanups that have not been started, latest first, even if some panic.

@@ -2,13 +2,10 @@
 package spec
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
+	"slices"
 	"sync"
-
-	"pgregory.net/rapid"
-
-	"github.com/foxgo/foxgo/harness/internal/value"
 )
 
 // A Machine describes an API.
@@ -19,8 +16,17 @@ type Machine struct {
 	Commands   []*Command
 	Invariants []Invariant // of the system alone
 	Agreements []Invariant // between the system and the model
+	Finals     []Invariant // of the system, once all is quiet
 	Mistakes   []string    // made while describing it
-	Notes      []string    // about it, for the user
+
+	// Of a machine that is made from the methods of a type:
+	Closes bool      // its cleanup is the method Close
+	Stop   func(any) // may end the goroutines of a system that has no Close; or nil
+
+	// ByValue says why the commands cannot change the model, or is "".
+	ByValue string
+	// Checked is called when a check begins.
+	Checked func()
 
 	drawing sync.Mutex // parallel tests may share a machine
 	scope   *Scope
@@ -30,59 +36,6 @@ type Machine struct {
 type Invariant struct {
 	Name  string
 	Holds func(system, model any) error
-}
-
-// A Command is one operation. Its optional functions are nil if not given.
-type Command struct {
-	Name       string
-	Weight     int
-	Arg        *rapid.Generator[any] // nil if it takes none
-	Run, Model func(target, arg any) any
-	When       func(model, arg any) bool
-	Blocks     func(model, arg any) bool
-	Check      func(got, want any) bool
-	Unknown    func(result any) bool
-	Key        func(arg any) string
-
-	HasResult       bool
-	ImmutableResult bool
-	Idempotent      bool
-	Referenced      bool // its results are arguments
-}
-
-// Snapshot returns a result as it is now, whatever later calls do to it.
-func (c *Command) Snapshot(result any) any {
-	if c.ImmutableResult {
-		return result
-	}
-	return value.Copy(result, nil)
-}
-
-// Accepts reports whether the system may return got where the model returns want.
-func (c *Command) Accepts(got, want any) bool {
-	if c.Check != nil {
-		defer Blame("the Check function of %s", c.Name)
-		return c.Check(got, want)
-	}
-	return !c.HasResult || same(got, want)
-}
-
-func same(got, want any) bool {
-	switch got := got.(type) {
-	case error:
-		if want, ok := want.(error); ok && errors.Is(got, want) {
-			return true
-		}
-	case value.Tuple:
-		want := want.(value.Tuple)
-		for i := range got {
-			if !same(got[i], want[i]) {
-				return false
-			}
-		}
-		return true
-	}
-	return value.Show(got) == value.Show(want)
 }
 
 // Mistakef records a mistake in the description.
@@ -95,8 +48,20 @@ func (m *Machine) Validate() *Mistake {
 	if len(m.Mistakes) > 0 {
 		return &Mistake{Text: m.Mistakes[0]}
 	}
-	if len(m.Commands) == 0 {
-		return Mistakef("it has no commands; add some with Do, DoWith, Call, CallWith or AddMethods")
+	var notes string
+	for _, c := range m.Commands {
+		switch {
+		case c.Method == nil:
+		case c.Method.Mistake != "":
+			return &Mistake{Text: c.Method.Mistake}
+		case c.Run == nil && c.Weight > 0:
+			return Mistakef("%s has a weight, but %s", c.Name, cmp.Or(c.Method.Note, "it cannot be a command"))
+		case c.Method.Note != "":
+			notes += "\n" + c.Method.Note
+		}
+	}
+	if !slices.ContainsFunc(m.Commands, func(c *Command) bool { return c.Run != nil }) {
+		return Mistakef("it has no commands; add some with Do, DoWith, Call, CallWith or AddMethods%s", notes)
 	}
 	weighted := false
 	for _, c := range m.Commands {
@@ -109,7 +74,7 @@ func (m *Machine) Validate() *Mistake {
 		weighted = weighted || c.Weight > 0
 	}
 	if !weighted {
-		return Mistakef("no command is ever enabled: every weight is 0")
+		return Mistakef("no command is ever enabled: every weight is 0%s", notes)
 	}
 	return nil
 }
@@ -122,4 +87,22 @@ func (m *Machine) Command(name string) *Command {
 		}
 	}
 	return nil
+}
+
+// Add adds a command, in place of any method of the same name.
+func (m *Machine) Add(c *Command) {
+	i := slices.IndexFunc(m.Commands, func(old *Command) bool { return old.Name == c.Name && old.Method != nil })
+	if i < 0 {
+		m.Commands = append(m.Commands, c)
+	} else {
+		m.Commands[i] = c
+	}
+}
+
+// Learns reports whether some command is learnt.
+func (m *Machine) Learns() bool { return slices.ContainsFunc(m.Commands, (*Command).Learnt) }
+
+// Rehearsed reports whether the model must run in executions of its own.
+func (m *Machine) Rehearsed() bool {
+	return m.OwnModel || slices.ContainsFunc(m.Commands, func(c *Command) bool { return c.Waits })
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/value"
 )
@@ -13,54 +14,59 @@ import (
 //
 // A model cannot be copied, so a state is the calls that lead to it, and the
 // oracle goes back by making a new model and repeating them. Each transition is
-// worked out once, and states with equal fingerprints are merged.
+// worked out once. A plain model is called directly, and its states with equal
+// fingerprints are merged. One that may wait, read the clock or start goroutines
+// is rehearsed; see [Sequence].
 type Oracle struct {
 	Start *State
+
+	// For a machine that is rehearsed:
+	Rehearse func(Sequence) Transcript
+	Settle   time.Duration
+	Expected []Event // likely to be asked next, and so worked out in the same execution
 
 	machine *Machine
 	newEnv  func() *Env
 	merged  map[string]*State
-	live    *instance
+	live    *Instance
+	liveAt  *State
 	running atomic.Pointer[Activity]
 }
 
 // A State is a state of the model.
 type State struct {
+	Waiting []*Call // those that have begun and not returned
+
 	before *State
 	via    *Transition
 	print  string // the model's fingerprint; "" if it has none
 	next   []*Transition
+	ending *Ending // of a sequence that stops here
 }
 
 // A Transition is what a call does in a state.
 type Transition struct {
-	Call     *Call
-	To       *State // nil if the call blocks or panics, or if its precondition is false
-	Blocked  bool
-	Panicked bool // only a system that is its own model may; the fault is the system's
-	Want     any
+	Event
+	Effect
+	// After is the next state, in which the call may still be waiting. It is nil
+	// if the call is refused or fails.
+	After *State
+	// To is After if the call has returned, with the result Want.
+	To   *State
+	Want any
+	// Panic and Stuck are failures of a system that is its own model. Diverged is
+	// a failure to reach the state again.
+	Panic           string
+	Stuck, Diverged bool
+
+	anyPatience bool // it is the same whether or not time may pass
 }
 
-// An Activity is a piece of the model's code that is running.
-type Activity struct {
-	part string
-	from *State
-	call *Call // nil in the constructor and the cleanup
-}
+// Waits reports whether the call does not return in this state.
+func (t *Transition) Waits() bool { return t.Blocked || t.After != nil && t.To == nil }
 
-func (a *Activity) String() string {
-	if a.call == nil {
-		return a.part + " of the model"
-	}
-	return a.part + " of " + describe(a.from.calls(a.call))
-}
-
-type instance struct {
-	at      *State
-	env     *Env
-	model   any
-	results map[value.RefID]any // of the calls that may be referred to
-}
+// Failed reports whether the model itself came to grief.
+func (t *Transition) Failed() bool { return t.Panic != "" || t.Stuck || t.Diverged }
 
 // NewOracle returns an oracle that makes its models in environments from newEnv.
 func NewOracle(m *Machine, newEnv func() *Env) *Oracle {
@@ -72,44 +78,77 @@ func (s *State) Differs(other *State) bool {
 	return s.print != "" && other.print != "" && s.print != other.print
 }
 
-// calls returns a sequence that leads to s, followed by last.
-func (s *State) calls(last *Call) []*Call {
-	calls := []*Call{last}
+// Path returns transitions that lead to s.
+func (s *State) Path() []*Transition {
+	var path []*Transition
 	for ; s.before != nil; s = s.before {
-		calls = append(calls, s.via.Call)
+		path = append(path, s.via)
 	}
-	slices.Reverse(calls)
-	return calls
+	slices.Reverse(path)
+	return path
 }
 
-// Step returns what call does in state s.
-func (o *Oracle) Step(s *State, call *Call) *Transition {
+func (s *State) known(e Event) *Transition {
 	for _, t := range s.next {
-		if t.Call == call {
+		if t.is(e) && (t.Patient == e.Patient || t.anyPatience) {
 			return t
 		}
 	}
+	return nil
+}
+
+// Step returns what call does in state s, given time.
+func (o *Oracle) Step(s *State, call *Call) *Transition {
+	return o.Take(s, Event{Call: call, Patient: true, Aborted: call.Cancelled && call.Command.Learnt()})
+}
+
+// Take returns what an event does in state s.
+func (o *Oracle) Take(s *State, e Event) *Transition {
+	e = o.normal(e)
+	if t := s.known(e); t != nil {
+		return t
+	}
+	if o.Rehearse != nil {
+		return o.discover(s, e)
+	}
 	o.moveTo(s)
-	t := &Transition{Call: call}
+	t := &Transition{Event: e}
 	if o.apply(t) {
-		t.To = o.stateAfter(s, t)
-		o.live.at = t.To
+		t.After = o.stateAfter(s, t)
+		t.To, o.liveAt = t.After, t.After
 	}
 	s.next = append(s.next, t)
 	return t
 }
 
+// normal settles an event's patience where there is no choice. Time means
+// nothing to a model that is not the system.
+func (o *Oracle) normal(e Event) Event {
+	e.Patient = !e.Command.MayWait() || e.Patient && o.machine.OwnModel
+	return e
+}
+
 // Model returns the model in state s. It is valid until the oracle's next use.
 func (o *Oracle) Model(s *State) any {
 	o.moveTo(s)
-	return o.live.model
+	return o.live.Model
 }
 
-// Confirm makes call in state s again, many times, to expose a model whose
+// confirmations is how often a call is repeated to show that its result is no
+// matter of chance. One that has two equally likely results passes once in 2^32.
+const confirmations = 32
+
+// Confirm makes a transition from s again, many times, to expose a model whose
 // results are a matter of chance.
-func (o *Oracle) Confirm(s *State, call *Call) {
-	t := o.Step(s, call)
-	for range 32 {
+func (o *Oracle) Confirm(s *State, t *Transition) {
+	if t.Command.Learnt() || t.Failed() {
+		return
+	}
+	for i := range uint64(confirmations) {
+		if o.Rehearse != nil {
+			o.repeatPath(append(s.Path(), t), nil, i)
+			continue
+		}
 		o.Release()
 		o.moveTo(s)
 		o.repeat(t)
@@ -117,141 +156,39 @@ func (o *Oracle) Confirm(s *State, call *Call) {
 	o.Release()
 }
 
-// Release cleans up the model. The oracle makes another if it needs one.
-func (o *Oracle) Release() {
-	if live := o.live; live != nil {
-		o.live = nil
-		o.run(&Activity{part: "the cleanup"}, live.env.Close)
-	}
-}
-
-// run calls the model's code, in view of [Oracle.Running], and blames it for a panic.
-func (o *Oracle) run(a *Activity, f func()) {
-	defer func() {
-		if r := recover(); r != nil {
-			panic(blame(a.String(), r))
-		}
-	}()
-	o.running.Store(a)
-	f()
-	o.running.Store(nil)
-}
-
-func (o *Oracle) moveTo(s *State) {
+// confirmSame panics unless the model's second answer to the last of some calls is like its first.
+func (o *Oracle) confirmSame(path []*Transition, wentAhead bool, result any) {
+	t := path[len(path)-1]
+	var how string
 	switch {
-	case o.live != nil && o.live.at == s:
-	case s.before != nil:
-		o.moveTo(s.before)
-		o.repeat(s.via)
+	case wentAhead != (t.To != nil):
+		how = "went ahead once and not another time"
+	case wentAhead && value.Show(result) != value.Show(t.Want) && !t.Command.Accepts(result, t.Want, Habit{}):
+		how = fmt.Sprintf("returned %s once and %s another time", value.Show(t.Want), value.Show(result))
 	default:
-		o.Release()
-		o.live = &instance{at: s, env: o.newEnv()}
-		o.run(&Activity{part: "the constructor"}, func() { o.live.model = o.machine.Model(o.live.env) })
-	}
-}
-
-// repeat makes a known transition on the live model.
-func (o *Oracle) repeat(t *Transition) {
-	from, again := o.live.at, &Transition{Call: t.Call}
-	taken := o.apply(again)
-	switch {
-	case taken != (t.To != nil) || again.Blocked != t.Blocked:
-		panic(o.nondeterministic(from, t.Call, "went ahead once and not another time"))
-	case !taken:
 		return
-	case value.Show(again.Want) != value.Show(t.Want) && !t.Call.Command.Accepts(again.Want, t.Want):
-		panic(o.nondeterministic(from, t.Call, fmt.Sprintf("returned %s once and %s another time", value.Show(t.Want), value.Show(again.Want))))
 	}
-	o.live.at = t.To
-}
-
-func (o *Oracle) nondeterministic(from *State, call *Call, how string) *Mistake {
+	calls := describe(path[:len(path)-1], t.Call)
 	if o.machine.OwnModel {
-		return Mistakef("the system is nondeterministic, so it cannot be its own model: %s %s; "+
-			"leave that command out, or give it a Check function that allows both", describe(from.calls(call)), how)
+		panic(Mistakef("the system is nondeterministic, so it cannot be its own model: %s %s; "+
+			"leave that command out, or give it a Check function that allows both", calls, how))
 	}
-	return Mistakef("the model is nondeterministic: %s %s; "+
-		"it must not depend on time, chance, the order of a map or an earlier model", describe(from.calls(call)), how)
+	panic(Mistakef("the model is nondeterministic: %s %s; "+
+		"it must not depend on time, chance, the order of a map or an earlier model", calls, how))
 }
 
-// apply makes t.Call on the live model, fills in all of t but To, and reports
-// whether the call went ahead.
-func (o *Oracle) apply(t *Transition) bool {
-	live, call, c := o.live, t.Call, t.Call.Command
-	for _, id := range call.Refs {
-		if _, ok := live.results[id]; !ok {
-			return false
-		}
-	}
-	arg, enabled := call.Bind(func(id value.RefID) any { return live.results[id] }), true
-	if c.When != nil {
-		o.run(&Activity{"the precondition", live.at, call}, func() { enabled = c.When(live.model, arg) })
-	}
-	if enabled && c.Blocks != nil {
-		o.run(&Activity{"the Blocks function", live.at, call}, func() { t.Blocked = c.Blocks(live.model, arg) })
-	}
-	if !enabled || t.Blocked {
-		return false
-	}
-	var result any
-	o.run(&Activity{"the model", live.at, call}, func() {
-		if o.machine.OwnModel {
-			defer func() { t.Panicked = recover() != nil }()
-		}
-		result = c.Model(live.model, arg)
-	})
-	if t.Panicked {
-		o.Release()
-		return false
-	}
-	if c.Referenced {
-		if live.results == nil {
-			live.results = map[value.RefID]any{}
-		}
-		live.results[call.ID] = result
-	}
-	t.Want = c.Snapshot(result)
-	return true
-}
-
-// stateAfter returns the state of the live model, which has just made t from s.
-func (o *Oracle) stateAfter(s *State, t *Transition) *State {
-	next := &State{before: s, via: t}
-	if o.machine.OwnModel {
-		return next // its own goroutines may be changing it
-	}
-	print, ok := value.Fingerprint(o.live.model)
-	if !ok {
-		return next
-	}
-	next.print = print
-	if o.live.results != nil {
-		if print, ok = value.Fingerprint(value.Tuple{o.live.model, o.live.results}); !ok {
-			return next
-		}
-	}
-	if known := o.merged[print]; known != nil {
-		return known
-	}
-	o.merged[print] = next
-	return next
-}
-
-// Running returns what the model is doing, or nil. Any goroutine may ask.
-func (o *Oracle) Running() *Activity { return o.running.Load() }
-
-// describe names the last of some calls, and the few that came before it.
-func describe(calls []*Call) string {
-	last := len(calls) - 1
-	if last == 0 {
-		return calls[0].String()
+// describe names a call, and the few that came before it.
+func describe(path []*Transition, call *Call) string {
+	if len(path) == 0 {
+		return call.String()
 	}
 	var before []string
-	for _, c := range calls[:last] {
-		before = append(before, c.String())
+	for _, t := range path {
+		before = append(before, t.String())
 	}
-	if shown := 8; last > shown {
-		before = append([]string{"..."}, before[last-shown:]...)
+	const shown = 8
+	if len(before) > shown {
+		before = append([]string{"..."}, before[len(before)-shown:]...)
 	}
-	return fmt.Sprintf("%s, after %s,", calls[last], strings.Join(before, ", "))
+	return fmt.Sprintf("%s, after %s,", call, strings.Join(before, ", "))
 }

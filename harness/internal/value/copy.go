@@ -3,23 +3,27 @@ package value
 import "reflect"
 
 // Copy returns a deep copy of v that shares only errors and handles with it.
-// If resolve is not nil, it supplies the value of each reference.
-func Copy(v any, resolve func(RefID) any) any {
+func Copy(v any) any {
 	if v == nil {
 		return nil
 	}
-	c := copier{resolve: resolve}
+	var c copier
 	return c.copy(reflect.ValueOf(v)).Interface()
 }
 
 type copier struct {
-	resolve func(RefID) any
+	binding *Binding // nil leaves the stand-ins as they are
 	copies  map[place]reflect.Value
 }
 
 func (c *copier) copy(v reflect.Value) reflect.Value {
 	t := v.Type()
-	if Immutable(t) || t.Implements(errorType) {
+	switch {
+	case t == contextType && c.binding != nil:
+		return reflect.ValueOf(c.binding.Context)
+	case t == peerType && c.binding != nil:
+		return reflect.ValueOf(c.binding.System(Peer(v.Uint())))
+	case t == contextType, t == peerType, Immutable(t), t.Implements(errorType):
 		return v
 	}
 	switch t.Kind() {
@@ -47,9 +51,9 @@ func (c *copier) copyStruct(v reflect.Value) reflect.Value {
 	out := reflect.New(v.Type()).Elem()
 	out.Set(v)
 	if isRef(v.Type()) {
-		if c.resolve != nil {
+		if c.binding != nil {
 			out.Field(0).SetZero()
-			if target := c.resolve(RefID(v.Field(1).Uint())); target != nil {
+			if target := c.binding.Result(RefID(v.Field(1).Uint())); target != nil {
 				out.Field(0).Set(reflect.ValueOf(target))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -28,6 +29,13 @@ func Append(buf []byte, v any) (text []byte, complete bool) {
 		return strconv.AppendInt(buf, int64(v), 10), true
 	case bool:
 		return strconv.AppendBool(buf, v), true
+	case Tuple:
+		if len(v) == 1 {
+			switch v[0].(type) {
+			case int, bool:
+				return Append(buf, v[0])
+			}
+		}
 	}
 	p := printer{buf: buf}
 	p.print(reflect.ValueOf(v))
@@ -37,6 +45,13 @@ func Append(buf []byte, v any) (text []byte, complete bool) {
 // ShowNamed is like [Show], with the given numbers for references.
 func ShowNamed(v any, numbers map[RefID]int) string {
 	p := printer{numbers: numbers}
+	p.print(reflect.ValueOf(v))
+	return string(p.buf)
+}
+
+// ShowUnordered is like [Show], with the elements of every slice sorted.
+func ShowUnordered(v any) string {
+	p := printer{unordered: true}
 	p.print(reflect.ValueOf(v))
 	return string(p.buf)
 }
@@ -68,6 +83,8 @@ type Leaf struct {
 	Text string
 	Size float64
 	Ref  RefID // if it is a reference
+
+	Context, Peer bool // it is such a stand-in
 }
 
 // Compare orders leaves from the simplest.
@@ -81,10 +98,11 @@ func Compare(a, b []Leaf) int {
 }
 
 type printer struct {
-	exact   bool // follow handles, and show dynamic types and sharing
-	quiet   bool // call no methods
-	collect bool // fill leaves
-	numbers map[RefID]int
+	exact     bool // follow handles, and show dynamic types and sharing
+	quiet     bool // call no methods
+	collect   bool // fill leaves
+	unordered bool // sort slices
+	numbers   map[RefID]int
 
 	buf     []byte
 	leaves  []Leaf
@@ -114,6 +132,16 @@ func (p *printer) print(v reflect.Value) {
 	}
 	t := v.Type()
 	switch {
+	case t == contextType:
+		p.leaf(Leaf{Text: "ctx", Context: true})
+	case t == peerType:
+		p.leaf(Leaf{Text: Peer(v.Uint()).Name(), Size: float64(v.Uint()), Peer: true})
+	case t == callbackType:
+		p.write("func{")
+		p.print(v.Field(0))
+		p.write("}")
+	case t == panicType:
+		p.write("panic(" + strconv.Quote(v.Field(0).String()) + ")")
 	case t == timeType:
 		p.write(v.Interface().(time.Time).UTC().Format(time.RFC3339Nano))
 	case p.quiet && t.Implements(errorType):
@@ -216,15 +244,56 @@ func (p *printer) printTarget(v reflect.Value) {
 }
 
 func (p *printer) printList(v reflect.Value) {
-	if v.Type() != tupleType {
-		p.write("[")
-		defer p.write("]")
+	switch v.Type() {
+	case tupleType:
+		p.printTuple(v.Interface().(Tuple))
+		return
+	case visitType:
+		p.write("(")
+		p.printTuple(Tuple(v.Interface().(Visit)))
+		p.write(")")
+		return
+	case changesType:
+		p.write("leaving ")
+		p.printTuple(Tuple(v.Interface().(Changes)))
+		return
 	}
+	p.write("[")
+	start := len(p.buf)
+	var texts []string
 	for i := range v.Len() {
 		if i > 0 {
 			p.write(", ")
 		}
+		from := len(p.buf)
 		p.print(v.Index(i))
+		if p.unordered {
+			texts = append(texts, string(p.buf[from:]))
+		}
+	}
+	if p.unordered {
+		slices.Sort(texts)
+		p.buf = append(p.buf[:start], strings.Join(texts, "; ")...)
+	}
+	p.write("]")
+}
+
+// printTuple leaves out what says nothing: a method's context, and no changes.
+func (p *printer) printTuple(t Tuple) {
+	separator := ""
+	for i, part := range t {
+		if _, ok := part.(Context); ok {
+			if p.collect {
+				p.leaves = append(p.leaves, Leaf{Context: true})
+			}
+			continue
+		}
+		if changes, ok := part.(Changes); ok && len(changes) == 0 {
+			continue
+		}
+		p.write(separator)
+		p.print(reflect.ValueOf(&t[i]).Elem())
+		separator = ", "
 	}
 }
 
@@ -243,6 +312,7 @@ func (p *printer) printMap(v reflect.Value) {
 	p.write("{")
 	for i, e := range entries {
 		if i > 0 {
+			p.partial = p.partial || p.exact && e.order == entries[i-1].order // they may come in either order
 			p.write(", ")
 		}
 		p.print(e.key)

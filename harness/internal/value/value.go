@@ -35,7 +35,7 @@ func isHandle(t reflect.Type) bool {
 	if t.Kind() != reflect.Struct || t == timeType || isRef(t) {
 		return false
 	}
-	if path := t.PkgPath(); path == "sync" || path == "sync/atomic" {
+	if isSync(t) {
 		return true
 	}
 	for f := range t.Fields() {
@@ -74,8 +74,26 @@ func Immutable(t reflect.Type) bool {
 			}
 		}
 	}
-	return true
+	return t != peerType
 }
+
+// HoldsLock reports whether copying a value of type t copies a lock or an atomic.
+func HoldsLock(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return HoldsLock(t.Elem())
+	case reflect.Struct:
+		for f := range t.Fields() {
+			if HoldsLock(f.Type) {
+				return true
+			}
+		}
+		return isSync(t)
+	}
+	return false
+}
+
+func isSync(t reflect.Type) bool { return t.PkgPath() == "sync" || t.PkgPath() == "sync/atomic" }
 
 // addressable returns v, or a copy of it that has an address.
 func addressable(v reflect.Value) reflect.Value {

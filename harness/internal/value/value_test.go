@@ -82,7 +82,7 @@ func TestCopySharesOnlyErrorsAndHandles(t *testing.T) {
 	failure := errors.New("failure")
 	original := whole{&item{1, []string{"a"}, failure}, map[string][]int{"a": {1}}, &guarded{}, []ref{{id: 2}}, []int{1}}
 	before := Show(original)
-	c := Copy(original, func(RefID) any { return "resolved" }).(whole)
+	c := Bind(original, Binding{Result: func(RefID) any { return "resolved" }}).(whole)
 	if Show(c) != before || c.handle != original.handle || c.item.err != failure || c.refs[0].Value != "resolved" {
 		t.Fatalf("the copy is %+v", c)
 	}
@@ -95,7 +95,7 @@ func TestCopySharesOnlyErrorsAndHandles(t *testing.T) {
 func TestCopyKeepsCycles(t *testing.T) {
 	loop := &ring{}
 	loop.Next = loop
-	if c := Copy(loop, nil).(*ring); c == loop || c.Next != c {
+	if c := Copy(loop).(*ring); c == loop || c.Next != c {
 		t.Errorf("got %p pointing to %p, from %p", c, c.Next, loop)
 	}
 }

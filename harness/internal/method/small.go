@@ -1,21 +1,18 @@
-package harness
+package method
 
 import (
-	"context"
 	"reflect"
 
 	"pgregory.net/rapid"
 )
 
-var (
-	contextType = reflect.TypeFor[context.Context]()
-	background  = reflect.ValueOf(context.Background())
-)
+// maxDepth is how deeply a type may nest before it is taken to be recursive.
+const maxDepth = 4
 
 // small returns a generator of a few values of type t, or nil if it knows none.
 func small(t reflect.Type, depth int) *rapid.Generator[reflect.Value] {
-	if depth > 4 {
-		return nil // the type is probably recursive
+	if depth > maxDepth {
+		return nil
 	}
 	switch zero := reflect.Zero(t); {
 	case zero.CanInt() || zero.CanUint() || zero.CanFloat() || t.Kind() == reflect.Interface && t.NumMethod() == 0:
@@ -72,7 +69,8 @@ func oneOf[T any](t reflect.Type, values ...T) *rapid.Generator[reflect.Value] {
 func compose(t reflect.Type, depth int, types []reflect.Type, least, most int, put func(v reflect.Value, i int, parts []reflect.Value)) *rapid.Generator[reflect.Value] {
 	generators := make([]*rapid.Generator[reflect.Value], len(types))
 	for i, part := range types {
-		if generators[i] = small(part, depth+1); generators[i] == nil {
+		generators[i] = small(part, depth+1)
+		if generators[i] == nil {
 			return nil
 		}
 	}

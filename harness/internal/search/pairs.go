@@ -1,0 +1,136 @@
+package search
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/foxgo/foxgo/harness/internal/spec"
+)
+
+// A pair is two commands that may run side by side.
+type pair [2]*spec.Command
+
+func (p pair) String() string { return p[0].Name + " " + p[1].Name }
+
+// pairs returns all the pairs: first each command beside itself, and then the
+// others in an order that reaches every command early.
+func (s *search) pairs() []pair {
+	var commands []*spec.Command
+	for _, c := range s.machine.Commands {
+		if c.Weight > 0 && !c.Exclusive {
+			commands = append(commands, c)
+		}
+	}
+	var pairs []pair
+	for gap := range commands {
+		for i, c := range commands[gap:] {
+			if c.Role == "" || c.Role != commands[i].Role {
+				pairs = append(pairs, pair{commands[i], c})
+			}
+		}
+	}
+	return pairs
+}
+
+// surveyList returns the pair of each program of the survey. The list is gone
+// through again if it is short.
+func (s *search) surveyList() []pair {
+	var same, others, list []pair
+	for _, p := range s.pairs() {
+		if p[0] == p[1] {
+			same = append(same, p)
+		} else {
+			others = append(others, p)
+		}
+	}
+	for range surveySame {
+		list = append(list, same...)
+	}
+	for range surveyOthers {
+		list = append(list, others...)
+	}
+	return list
+}
+
+func (s *search) surveySize() int {
+	if n := len(s.surveyList()); n > 0 {
+		return max(n, surveyLeast)
+	}
+	return 0
+}
+
+// seemsAtomic reports whether the survey saw every pair take effect in one order or the other.
+func (s *search) seemsAtomic() bool {
+	return !slices.ContainsFunc(s.pairs(), func(p pair) bool { return s.tally.Interleavings[p.String()] > atomicInterleavings })
+}
+
+// A lottery draws pairs, by what the survey saw of them.
+type lottery struct {
+	pairs   []pair
+	weights []float64
+	total   float64
+}
+
+func (s *search) newLottery() *lottery {
+	l := &lottery{}
+	for _, p := range s.pairs() {
+		weight := 1.0
+		switch n, surveyed := s.tally.Interleavings[p.String()]; {
+		case surveyed && n <= 1:
+			weight = idleWeight
+		case n > atomicInterleavings:
+			weight = float64(n)
+		}
+		if p[0] != p[1] {
+			weight *= 2 // either may come first
+		}
+		l.add(p, weight*float64(p[0].Weight)*float64(p[1].Weight))
+	}
+	return l
+}
+
+func (l *lottery) draw(random *rand.Rand) pair {
+	left := random.Float64() * l.total
+	for i, weight := range l.weights {
+		left -= weight
+		if left < 0 {
+			return l.pairs[i]
+		}
+	}
+	return l.pairs[0]
+}
+
+// focus returns the commands that a program's branches are to be made of, or nil for any.
+func (l *lottery) focus(random *rand.Rand) []*spec.Command {
+	if len(l.pairs) == 0 || random.Float64() < unfocusedOdds {
+		return nil
+	}
+	p := l.draw(random)
+	focus := p[:]
+	if p[0] == p[1] { // the survey has been over that, and two of one command often need another beside them
+		focus[1] = l.other(p[0], random)
+	} else if random.Float64() < thirdOdds {
+		focus = append(focus, l.draw(random)[random.IntN(2)])
+	}
+	random.Shuffle(len(focus), func(i, j int) { focus[i], focus[j] = focus[j], focus[i] })
+	return focus
+}
+
+// other returns a command that is likely to conflict with c; c itself, now and then.
+func (l *lottery) other(c *spec.Command, random *rand.Rand) *spec.Command {
+	partners := &lottery{}
+	for i, p := range l.pairs {
+		if slices.Contains(p[:], c) {
+			partners.add(p, l.weights[i])
+		}
+	}
+	p := partners.draw(random)
+	if p[0] == c {
+		return p[1]
+	}
+	return p[0]
+}
+
+func (l *lottery) add(p pair, weight float64) {
+	l.pairs, l.weights, l.total = append(l.pairs, p), append(l.weights, weight), l.total+weight
+}
