@@ -54,6 +54,7 @@ order. It shows the smallest interleaving that fails, and repeats it on demand.
 
 Exit status: 0 nothing found, 1 a finding or a failed test, 2 foxgo could not do its job.`,
 		Example: `  foxgo test ./...
+  foxgo probe ./...
   go test -overlay="$(foxgo instrument ./...)" ./...`,
 		Version:       version(),
 		SilenceErrors: true,
@@ -70,7 +71,7 @@ Exit status: 0 nothing found, 1 a finding or a failed test, 2 foxgo could not do
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see: %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newTest(r), newInstrument(r), newReplay(r), newClean(r), newVersion())
+	root.AddCommand(newTest(r), newProbe(r), newInstrument(r), newReplay(r), newClean(r), newVersion())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(foxgo completion bash)\n  foxgo completion fish | source"

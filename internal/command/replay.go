@@ -19,6 +19,7 @@ import (
 	"github.com/foxgo/foxgo/instrument"
 	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
+	"github.com/foxgo/foxgo/internal/probe"
 )
 
 // Replay is "foxgo replay".
@@ -38,8 +39,16 @@ func Replay(ctx context.Context, r *Request, file string) error {
 	if err := r.follow(record); err != nil {
 		return fmt.Errorf("%s is damaged: %w", file, err)
 	}
-	if err := enterModule(ctx, record.Package, r.Build, s.Replay); err != nil {
+	target, probed := probe.Target(record.Package)
+	if err := enterModule(ctx, target, r.Build, s.Replay); err != nil {
 		return err
+	}
+	if probed {
+		leave, err := r.enterProbe(ctx, s, target, record)
+		if err != nil {
+			return err
+		}
+		defer leave()
 	}
 	overlay, err := r.overlay(ctx, s)
 	if err != nil {
