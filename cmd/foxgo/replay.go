@@ -22,7 +22,8 @@ Exit status: 1 if the finding repeats, and 2 if it does not, with the reason.`,
   foxgo replay --debug --stop 12 FILE
   foxgo replay --debug FILE -- --headless --listen=127.0.0.1:2345`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if args, r.Rest = splitArgs(cmd, args); len(args) != 1 {
+			args, r.Rest = splitArgs(cmd, args)
+			if len(args) != 1 {
 				return errors.New("replay takes one file, which a finding names in its last line; see: foxgo replay --help")
 			}
 			return command.Replay(cmd.Context(), r, args[0])

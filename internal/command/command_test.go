@@ -3,14 +3,18 @@ package command
 import (
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/artifact"
 	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/goflag"
+	"github.com/foxgo/foxgo/internal/index"
 	"github.com/foxgo/foxgo/internal/terminal"
 )
 
@@ -115,5 +119,51 @@ func TestFollow(t *testing.T) {
 		if new(Request).follow(record) == nil {
 			t.Errorf("%s with %q is accepted", record.Package, record.Flags)
 		}
+	}
+}
+
+func TestCountTests(t *testing.T) {
+	dir := t.TempDir()
+	const source = "package p\nfunc TestA() {}\nfunc TestB() {}\nfunc TestMain() {}\nfunc (x X) TestC() {}\nfunc helper() {}\n"
+	if err := os.WriteFile(filepath.Join(dir, "a_test.go"), []byte(source), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	for run, want := range map[string]int{"": 3, "B/sub": 2, "Nothing": 1} {
+		if got := countTests(dir, []string{"a_test.go", "only_in_an_overlay_test.go"}, run); got != want {
+			t.Errorf("-run %q: got %d, want %d", run, got, want)
+		}
+	}
+}
+
+func TestIndexReplacesOnlyAnIndex(t *testing.T) {
+	s := config.Settings{HTML: t.TempDir()}
+	for content, want := range map[string]string{index.Mark: "index.html", "<h1>Our documentation": "foxgo-index.html"} {
+		if err := os.WriteFile(filepath.Join(s.HTML, "index.html"), []byte(content), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		if got := filepath.Base(indexPath(s)); got != want {
+			t.Errorf("beside %s: got %s", content, got)
+		}
+	}
+	s.Shard, s.Shards = 2, 4
+	if got := filepath.Base(indexPath(s)); got != "index-2.html" {
+		t.Errorf("for a shard: got %s", got)
+	}
+}
+
+func TestShardsAcceptIntoOneFile(t *testing.T) {
+	s := config.Settings{Known: filepath.Join(t.TempDir(), "known.txt"), Accept: true, Cache: t.TempDir()}
+	var wg sync.WaitGroup
+	for shard := range 8 {
+		wg.Go(func() {
+			found := config.Finding{Cause: fmt.Sprint("panic at p.F", shard), Known: true}
+			if _, err := accept(s, []config.Status{{Package: "p", Tests: []config.Test{{Name: "TestA", Findings: []config.Finding{found}}}}}); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	wg.Wait()
+	if data, err := os.ReadFile(s.Known); strings.Count(string(data), "panic at") != 8 {
+		t.Errorf("%v in\n%s", err, data)
 	}
 }

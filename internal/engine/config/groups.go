@@ -91,7 +91,8 @@ func gist(message string) string {
 	for line := range strings.Lines(message) {
 		if label, rest, ok := strings.Cut(strings.TrimLeft(line, "\t"), "\t"); table && ok {
 			line = rest
-			if label = strings.TrimSpace(label); label != "" {
+			label = strings.TrimSpace(label)
+			if label != "" {
 				wanted = label == "Error:" || label == "Messages:"
 			}
 			wanted = wanted && strings.TrimSpace(rest) != "Diff:"

@@ -51,7 +51,7 @@ func (t *trace) effects(group []int, code string, terse bool) string {
 		case e.Op == Resume && followed && text == "wake":
 			text = ""
 		}
-		if text != "" && !(e.Outcome == Closed && slices.Contains(parts, text)) {
+		if text != "" && (e.Outcome != Closed || !slices.Contains(parts, text)) {
 			parts = append(parts, text)
 		}
 	}
