@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 	"github.com/foxgo/foxgo/internal/engine/strategy"
 )
@@ -283,12 +284,9 @@ func (x *examination) doubt(why string) {
 
 // Brief describes a failure in a few words.
 func Brief(f *api.Failure) string {
-	message, _, _ := strings.Cut(strings.TrimSpace(f.Message), "\n")
+	message := strings.TrimPrefix(config.Finding{Kind: f.Kind, Message: f.Message}.Headline(), api.Failed+": ")
 	if runes := []rune(message); len(runes) > 80 {
 		message = string(runes[:80]) + "..."
 	}
-	if f.Kind == api.Failed || message == "" {
-		return cmp.Or(message, f.Kind)
-	}
-	return fmt.Sprintf("%s: %s", f.Kind, message)
+	return message
 }

@@ -160,7 +160,7 @@ func (s *suite) announceRunning(name, doing string) {
 
 // noteFailure keeps what had happened when t failed.
 func (p *packageRun) noteFailure(t *test) {
-	t.spoilt, t.company = p.spoilt, nil
+	t.spoilt, t.company, t.companyTook = p.spoilt, nil, time.Since(p.began)
 	for _, other := range p.current.tests {
 		if other == t || other.first.Stage != worker.NotBegun && other.repeatable() {
 			t.company = append(t.company, other.name)

@@ -27,9 +27,10 @@ type test struct {
 	context artifact.Context
 	members []*test // of a group
 
-	first   worker.First
-	company []string // the tests that had begun when it failed in the package's run
-	spoilt  bool     // some others had too, or the run had been cut short before
+	first       worker.First
+	company     []string // the tests that had begun when it failed in the package's run
+	companyTook time.Duration
+	spoilt      bool // some others had too, or the run had been cut short before
 
 	judge       search.Judge
 	reused      *worker.Process // for attempts that need no fresh one
@@ -108,7 +109,9 @@ func (t *test) begin() error {
 		t.result.FirstFailure = first.Facts.Real
 		failed := t.shown
 		t.shown, t.result.Skipped = "", false // unless the failure stands
-		err = j.FirstFailed(*first.Failure, first.Facts, t.company, t.spoilt)
+		facts := first.Facts
+		facts.Real = t.companyTook // it may take them all to repeat it
+		err = j.FirstFailed(*first.Failure, facts, t.company, t.spoilt)
 		if _, stuck := errors.AsType[noWorkers](err); stuck || j.Finding != nil && j.Finding.Doubt != "" {
 			t.shown, t.result.Failed = failed, true
 		}
