@@ -7,8 +7,6 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -28,41 +26,41 @@ const packagesInTurn = 4
 // atOnceWithin returns how many packages run at once under --total.
 func atOnceWithin(cores, packages int) int { return max(1, min(cores, packages/packagesInTurn)) }
 
-// plan prepares a run of several packages under --total. It builds them, so that
-// the run's time goes to searching, and weighs each by its tests. What goes
+// compileFlags are those of go test's other flags that decide what the compiler makes.
+var compileFlags = []string{"asmflags", "buildmode", "gcflags", "installsuffix", "pgo", "pkgdir", "toolexec", "trimpath"}
+
+// plan prepares a run of several packages under --total. It compiles them, so
+// that the run's time goes to searching, and weighs each by its tests. What goes
 // wrong in either, go test will meet again and report.
 func (r *Request) plan(ctx context.Context, overlay *instrument.Overlay) *config.Plan {
 	progress := terminal.Show(r.Stderr, func() string { return "foxgo: building" })
 	defer progress.Stop()
-	build := slices.Concat(r.Go.Without("p", "json", "o", "exec", "a"), []string{"-c", "-o=" + os.DevNull}, r.Patterns)
-	_ = runGroup(ctx, goTest(overlay, r.Build, build...))
-
+	args := []string{"-e", "-test", "-export", "-json=ImportPath,ForTest,Dir,TestGoFiles,XTestGoFiles"}
+	for _, name := range compileFlags {
+		if value := r.Go.Value(name); value != "" {
+			args = append(args, "-"+name+"="+value)
+		}
+	}
 	var listed bytes.Buffer
-	list := goList(overlay, r, "-json=ImportPath,Dir,TestGoFiles,XTestGoFiles")
-	list.Stdout = &listed
+	list := goTest(overlay, r.Build, append(args, r.Patterns...)...)
+	list.Args[1], list.Stdout = "list", &listed
 	_ = runGroup(ctx, list)
+
 	atOnce, _ := strconv.Atoi(r.goFlags().Value("p"))
 	plan := &config.Plan{AtOnce: max(atOnce, 1)}
 	for decoder := json.NewDecoder(&listed); ; {
 		var p struct {
-			ImportPath, Dir           string
+			ImportPath, ForTest, Dir  string
 			TestGoFiles, XTestGoFiles []string
 		}
 		if decoder.Decode(&p) != nil {
 			return plan
 		}
-		if names := slices.Concat(p.TestGoFiles, p.XTestGoFiles); len(names) > 0 {
+		if names := slices.Concat(p.TestGoFiles, p.XTestGoFiles); len(names) > 0 && p.ForTest == "" {
 			tests := countTests(p.Dir, names, r.goFlags().Value("run"))
 			plan.Packages = append(plan.Packages, config.Planned{Path: p.ImportPath, Tests: tests})
 		}
 	}
-}
-
-// goList returns the command that lists the request's packages as go test sees them.
-func goList(overlay *instrument.Overlay, r *Request, flags ...string) *exec.Cmd {
-	cmd := goTest(overlay, r.Build, slices.Concat([]string{"-e"}, flags, r.Patterns)...)
-	cmd.Args[1] = "list"
-	return cmd
 }
 
 // countTests returns the number of top-level tests in some files that -run

@@ -18,6 +18,9 @@ type Spot struct {
 	Nth  int    // among the function's lines with that code, from 1
 }
 
+// Command is the Func of a Spot that is a harness command, whose name is its Code.
+const Command = "command"
+
 func (s Spot) String() string {
 	text := s.Func
 	s.Code = strings.Join(strings.Fields(s.Code), " ") // an editor may have changed the spaces
@@ -57,11 +60,11 @@ func Race(stack ...Spot) string {
 }
 
 // identity is the same for the findings that count as one. A place in the code
-// is the same whichever test reaches it, but one assertion may serve many tests
-// that fail for different reasons.
+// is the same whichever test reaches it, but one assertion, or the name of a
+// command, may serve many tests that fail for different reasons.
 func identity(pkg, test, cause string) string {
-	kind, _, placed := strings.Cut(cause, " at ")
-	if placed && kind != api.Failed {
+	kind, place, placed := strings.Cut(cause, " at ")
+	if placed && kind != api.Failed && !strings.HasPrefix(place, Command+" ") {
 		return cause
 	}
 	return pkg + " " + test + ": " + cause
@@ -101,7 +104,7 @@ func parseSpots(words []string, separator string) ([]Spot, error) {
 }
 
 func parseSpot(words []string) (Spot, error) {
-	if len(words) == 0 || isQuoted(words[0]) || !strings.Contains(words[0], ".") {
+	if len(words) == 0 || isQuoted(words[0]) || !strings.Contains(words[0], ".") && words[0] != Command {
 		return Spot{}, errors.New("want a function, such as shop.Stock.Order")
 	}
 	s, rest := Spot{Func: words[0]}, words[1:]

@@ -120,11 +120,11 @@ func TestWhatIsAcceptedIsKnown(t *testing.T) {
 }
 
 func TestOnlyAnAssertionBelongsToItsTest(t *testing.T) {
-	k, err := parseKnown([]byte("version 1\np TestA: panic at p.F\np TestA: test failure at p.check\np TestA: crash"))
+	k, err := parseKnown([]byte("version 1\np TestA: panic at p.F\np TestA: test failure at p.check\np TestA: crash\np TestA: not linearizable at command `Put`"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for cause, want := range map[string]bool{"panic at p.F": true, "panic at p.G": false, "test failure at p.check": false, "crash": false} {
+	for cause, want := range map[string]bool{"panic at p.F": true, "panic at p.G": false, "test failure at p.check": false, "crash": false, "not linearizable at command `Put`": false} {
 		if got := k.Has(Found{"p", "TestB", Finding{Cause: cause}}); got != want {
 			t.Errorf("%s in another test: known is %v", cause, got)
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/config"
@@ -16,11 +17,32 @@ func (f *Finding) Summary(dir string) config.Finding {
 	for _, at := range slices.Concat(places, t.cyclePlaces()) {
 		spots = append(spots, t.src.spot(at))
 	}
+	message := f.Message
+	if commands := f.commands(); len(spots) == 0 && len(commands) > 0 {
+		for _, name := range commands {
+			spots = append(spots, config.Spot{Func: config.Command, Code: name})
+		}
+		message = f.Kind + " (" + enumerate(commands) + "): " + strings.TrimLeft(strings.TrimPrefix(f.Message, f.Kind), ": ")
+	}
 	place := cmp.Or(top(places), t.someplace())
 	return config.Finding{
-		Kind: f.Kind, Message: f.Message, File: place.File, Line: place.Line,
+		Kind: f.Kind, Message: message, File: place.File, Line: place.Line,
 		Cause: config.Cause(f.Kind, spots...), Race: t.race(), Verdict: t.verdict(),
 	}
+}
+
+// commands returns the names of the commands in the branches of a harness
+// program, or of all if it has no branches: sorted, and each once.
+func (f *Finding) commands() []string {
+	parallel := slices.ContainsFunc(f.Operations, func(o api.Operation) bool { return o.Lane > 0 })
+	var names []string
+	for _, o := range f.Operations {
+		if call, _, _ := strings.Cut(o.Text, "("); o.Lane > 0 || !parallel {
+			names = append(names, brief(call[strings.LastIndexAny(call, " .")+1:]))
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // places returns where the execution goes wrong, the most telling first. Unlike

@@ -24,7 +24,7 @@ func TestCauseAndVerdict(t *testing.T) {
 		{stopAgainstTicker(), "deadlock at shop.Stock.Stop `<-done` and shop.Stock.Take `s.mu.Lock()`", "", racedInCode},
 		{watchdog(), "test failure at shop.Move `to.mu.Lock()` and shop.TestService `t.Fatal(\"no answer\")`", "shop.Move `to.mu.Lock()`", racedInCode},
 		{dataRace(), "data race at shop.Stock.Count `s.sold++`", "", racedInCode},
-		{notLinearizable(), "not linearizable", "shop.Stock.Count `s.sold++`", ""},
+		{notLinearizable(), "not linearizable at command `Count`", "shop.Stock.Count `s.sold++`", ""},
 		{crash(), "crash", "", ""},
 	} {
 		if got := c.finding.Summary(shopDir()); got.Cause != c.cause || got.Race != c.race || got.Verdict != c.verdict {
