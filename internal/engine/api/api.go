@@ -130,6 +130,7 @@ type Search = struct {
 type Result = struct {
 	Executions int
 	Exhausted  bool     // every schedule was covered
+	Caveats    []string // what that left out, in clauses that can follow "all schedules"
 	Failure    *Failure // the first one, or nil
 
 	Interleavings int // distinct orders of conflicting accesses that earlier searches had not seen

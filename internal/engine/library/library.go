@@ -216,6 +216,9 @@ func (x *session) result(before search.Verdict) api.Result {
 		Executions: j.Executions - before.Executions, Interleavings: j.Interleavings - before.Interleavings,
 		Exhausted: j.Sequential || j.Proof != nil && j.Proof.All, Conflicts: len(j.Learnt().Conflicting), Yields: j.Yields, Learnt: x,
 	}
+	if j.Proof != nil {
+		result.Caveats = j.Proof.Caveats.Clauses()
+	}
 	if j.Finding != nil {
 		result.Failure = new(j.Finding.Failure)
 	}

@@ -21,6 +21,7 @@ type Result struct {
 	Hurried  bool // time passed while goroutines were busy
 	Chance   bool // math/rand or the order of a map was used
 	Unfired  bool // a long pause would have let a timer fire while a goroutine could run
+	CutSleep bool // a pause may have ended a short sleep of the test's, after which only a data race counts
 	Overtook bool // a timer within Stall could have fired, and a goroutine ran instead
 	Outside  bool // the execution waited for the real world
 	Exposed  bool // the real world might have acted, had it been given longer

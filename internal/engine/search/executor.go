@@ -121,6 +121,7 @@ type Facts struct {
 	Exposed    bool          // the outside world, or foxgo's use of memory, may have made a difference
 	Overtook   bool          // as in sched.Result
 	Hurried    bool          // likewise
+	CutSleep   bool          // likewise
 	Refusal    string        // why it has to be run without the scheduler
 	Virtual    time.Duration // that it has slept
 	Real       time.Duration

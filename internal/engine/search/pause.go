@@ -16,12 +16,14 @@ func (r *Runner) countsAfterPause(f *api.Failure) bool {
 	switch rule := rules[f.Kind]; {
 	case !rule.afterPause || e.Failure.Late:
 		return false
+	case f.Kind == api.DataRace: // only the detector's report says where it is
+		return true
+	case e.CutSleep:
+		return false
 	case rule.hang:
 		return stuckUnderTest(e)
 	case f.Kind == api.Leak:
 		return r.Leaked != nil && underTest(r.Leaked)
-	case f.Kind == api.DataRace: // only the detector's report says where it is
-		return true
 	}
 	return underTest(e.Failure.Task)
 }

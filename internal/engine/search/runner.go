@@ -132,7 +132,8 @@ func (r *Runner) Schedule() api.Schedule {
 // FactsOf describes an execution that began at the given real time.
 func FactsOf(e *sched.Execution, began int64) Facts {
 	facts := Facts{
-		Sequential: e.Choices == 0 && !e.Chance, Exposed: e.Outside || e.Exposed || e.Measured || e.Lost != nil, Overtook: e.Overtook, Hurried: e.Hurried,
+		Sequential: e.Choices == 0 && !e.Chance, Exposed: e.Outside || e.Exposed || e.Measured || e.Lost != nil,
+		Overtook: e.Overtook, Hurried: e.Hurried, CutSleep: e.CutSleep,
 		Virtual: time.Duration(e.Slept()), Real: time.Duration(sched.RealTime() - began),
 	}
 	switch e.Failure.Kind {

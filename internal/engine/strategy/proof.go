@@ -1,6 +1,8 @@
 package strategy
 
 import (
+	"strings"
+
 	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
@@ -45,21 +47,26 @@ func (p Proof) String() string {
 	default:
 		return "nothing: " + budgetRanOut
 	}
-	for _, c := range []struct {
+	return strings.Join(append([]string{text}, p.Caveats.Clauses()...), "; ")
+}
+
+// Clauses returns the caveats in words, each fit to follow "all schedules".
+func (c Caveats) Clauses() (clauses []string) {
+	for _, caveat := range []struct {
 		holds bool
 		text  string
 	}{
-		{p.Caveats.Chance, "for one order of maps and one sequence of math/rand"},
-		{p.Caveats.Spinning, "where a spinning goroutine gives way to the others"},
-		{p.Caveats.Cold, "but not of what only the first execution in a process does, such as initialisation"},
-		{p.Caveats.Unfired, "but not with timers beyond --stall, which were never let fire while a goroutine could run"},
-		{p.Caveats.Unseen, "but not inside code without yields, which two goroutines entered (see --deps)"},
-		{p.Caveats.Race, "but it has a data race, whose effects under weak memory are not modelled (see -race)"},
-		{p.Caveats.Parallel, "of this test alone, not beside the other parallel tests"},
+		{c.Chance, "for one order of maps and one sequence of math/rand"},
+		{c.Spinning, "where a spinning goroutine gives way to the others"},
+		{c.Cold, "but not of what only the first execution in a process does, such as initialisation"},
+		{c.Unfired, "but not with timers beyond --stall, which were never let fire while a goroutine could run"},
+		{c.Unseen, "but not inside code without yields, which two goroutines entered (see --deps)"},
+		{c.Race, "but it has a data race, whose effects under weak memory are not modelled (see -race)"},
+		{c.Parallel, "of this test alone, not beside the other parallel tests"},
 	} {
-		if c.holds {
-			text += "; " + c.text
+		if caveat.holds {
+			clauses = append(clauses, caveat.text)
 		}
 	}
-	return text
+	return clauses
 }

@@ -137,7 +137,7 @@ func (t *test) Try(setting search.Setting, a search.Attempt) (search.Trial, erro
 	case death != nil:
 		job.Show = false
 		return t.watchCrash(setting, job, worker.Every, a.Limit)
-	case pausedRace && !racesUnderTest(output):
+	case pausedRace && !reply.Trial.Facts.CutSleep && !racesUnderTest(output):
 		reply.Trial.Failure = nil
 	}
 	return reply.Trial, nil

@@ -150,3 +150,27 @@ func fill(n int) byte {
 	var buffer [2048]byte
 	return buffer[copy(buffer[:], make([]byte, len(buffer)-n))-1]
 }
+
+// fails: data race
+func TestRaceOnlyIfAShortSleepEndsFirst(t *testing.T) {
+	var stage atomic.Int32
+	x := 0
+	go func() {
+		stage.Store(1)
+		x++
+		stage.Store(2)
+	}()
+	time.Sleep(time.Millisecond)
+	if stage.Load() == 1 {
+		x++
+	}
+}
+
+func TestShortSleepStillSettles(t *testing.T) {
+	var done atomic.Bool
+	go func() { done.Store(false); done.Store(true) }()
+	time.Sleep(time.Millisecond)
+	if !done.Load() {
+		t.Fatal("not settled")
+	}
+}

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"example.com/engine/service"
 )
 
 // fails: --- FAIL: TestSubtests/racy/inner
