@@ -46,6 +46,8 @@ type checked struct {
 	errors []error              // in those files
 	cgo    bool
 
+	unparsed bool // one of the errors is in the syntax
+
 	yieldless []string // as in facts
 }
 
@@ -115,7 +117,7 @@ func (j *job) parse(fset *token.FileSet, n *node, path string, own bool, c *chec
 	if own {
 		c.syntax[path] = f
 		if err != nil {
-			c.errors = append(c.errors, err)
+			c.errors, c.unparsed = append(c.errors, err), true
 		}
 		return f, nil
 	}

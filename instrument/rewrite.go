@@ -33,7 +33,7 @@ type facts struct {
 	// sync/atomic's functions renamed.
 	Renamed []string
 	Atomic  []atomicPart
-	// Unread says that it is a standard package in a newer language than foxgo
+	// Unread says that it is a standard package with newer syntax than foxgo
 	// knows, and so is left without yields.
 	Unread bool
 }
@@ -122,14 +122,16 @@ func (j *job) resolve(ctx context.Context, fset *token.FileSet, n *node) (err er
 	n.typesOnce.Do(func() { n.types = c.types })
 	n.facts.Yieldless = c.yieldless
 	n.facts.Cgo = c.cgo && !n.standard() || slices.ContainsFunc(n.imports, func(dep *node) bool { return dep.facts.Cgo })
-	if len(c.errors) > 0 && n.standard() && !j.overlaid(n) {
-		n.facts.Unread = true
-		n.leaveAsLibrary()
-	} else if len(c.errors) > 0 {
-		// Without C's declarations, errors are to be expected; the compiler knows better.
-		if !n.facts.Cgo || j.compile(ctx) != nil {
-			return typeError{c.errors[0]}
+	switch {
+	case len(c.errors) == 0:
+	case n.standard() && !j.overlaid(n):
+		// It is in a newer language. What has no type stays unsplit, but the syntax must be whole.
+		n.facts.Unread = c.unparsed
+		if n.facts.Unread {
+			n.leaveAsLibrary()
 		}
+	case !n.facts.Cgo || j.compile(ctx) != nil: // without C's declarations, the compiler knows better
+		return typeError{c.errors[0]}
 	}
 	files, err := j.rewriteFiles(fset, n, c)
 	if err != nil {

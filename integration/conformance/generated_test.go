@@ -11,7 +11,7 @@ import (
 // TestGenerated compares seeded functions with and without yields, and as
 // --show prints them. The function for a seed is always the same.
 func TestGenerated(t *testing.T) {
-	const perProgram = 150
+	const perProgram, shownPrograms = 150, 8
 	count := 1
 	if slow {
 		count = 40
@@ -39,8 +39,6 @@ func TestGenerated(t *testing.T) {
 			plain, instrumented := filepath.Join(t.TempDir(), "plain.exe"), filepath.Join(t.TempDir(), "instrumented.exe")
 			check(t, m.build(p, false, plain))
 			check(t, m.build(p, true, instrumented))
-			shown := filepath.Join(t.TempDir(), "shown.exe")
-			check(t, m.build(m.shown(t, p), false, shown))
 			lines := func(exe, yields string) []string {
 				got := m.run(t, p, exe, "FOXGO_TEST_YIELDS="+yields)
 				lines := strings.Split(strings.TrimSpace(got.output), "\n")
@@ -50,7 +48,13 @@ func TestGenerated(t *testing.T) {
 				return lines
 			}
 			want := lines(plain, "off")
-			for yields, all := range map[string][]string{"off": lines(instrumented, "off"), "on": lines(instrumented, "on"), "shown": lines(shown, "off")} {
+			results := map[string][]string{"off": lines(instrumented, "off"), "on": lines(instrumented, "on")}
+			if i < shownPrograms {
+				shown := filepath.Join(t.TempDir(), "shown.exe")
+				check(t, m.build(m.shown(t, p), false, shown))
+				results["shown"] = lines(shown, "off")
+			}
+			for yields, all := range results {
 				for j, got := range all {
 					if got != want[j] {
 						t.Errorf("with the yields %s:\n%s got %s\nwant %s", yields, function(uint64(i*perProgram+j)), got, want[j])

@@ -117,7 +117,12 @@ func (f *function) expr(slot *dst.Expr) {
 	case *dst.KeyValueExpr:
 		f.each(&e.Key, &e.Value)
 	case *dst.CompositeLit:
-		f.exprs(&e.Elts)
+		if _, isMap := e.Type.(*dst.MapType); isMap {
+			f.entries(e)
+			f.pass(slot, mark)
+		} else {
+			f.exprs(&e.Elts)
+		}
 	case *dst.UnaryExpr:
 		f.expr(&e.X)
 		if e.Op == token.ARROW {
@@ -136,6 +141,38 @@ func (f *function) expr(slot *dst.Expr) {
 			f.pass(slot, mark)
 		}
 	}
+}
+
+// entries is expr for a map's literal. The compiler finishes each entry before it
+// begins the next, with the reads that a yield for anything stands for.
+func (f *function) entries(literal *dst.CompositeLit) {
+	for _, element := range literal.Elts {
+		entry := element.(*dst.KeyValueExpr)
+		lateReads := false
+		dst.Inspect(entry, func(n dst.Node) bool {
+			id, _ := n.(*dst.Ident)
+			lateReads = lateReads || id != nil && id.Name == "FoxAny"
+			_, function := n.(*dst.FuncLit)
+			return !function
+		})
+		f.each(&entry.Key, &entry.Value)
+		for _, slot := range []*dst.Expr{&entry.Key, &entry.Value} {
+			if lateReads && f.mayRead(*slot) && !slices.Contains(f.pending, slot) {
+				f.pending = append(f.pending, slot)
+			}
+		}
+	}
+}
+
+// mayRead reports whether e is an operand that may read a variable, and can be put in one.
+func (f *function) mayRead(e dst.Expr) bool {
+	switch e := e.(type) {
+	case *dst.BasicLit, *dst.CompositeLit, *dst.FuncLit:
+		return false
+	case *dst.Ident:
+		return !f.isTemporary(e) && types.Universe.Lookup(e.Name) == nil
+	}
+	return true
 }
 
 // isConversion reports whether e is plainly no call of a function.
