@@ -148,7 +148,7 @@ func (f *flow) findConflicts() {
 func (f *flow) conflict(a, b int, object string) {
 	switch {
 	case a == none || f.who(a) == f.who(b) || f.precedesStart(a, b) || slices.Contains(f.sources[b], a):
-	case f.routine(a) && f.routine(b), f.onlyWatches(a, object) && f.onlyWatches(b, object):
+	case f.routine(a) && f.routine(b), f.onlyWatches(a, object) && f.onlyWatches(b, object), f.fallsThrough(a) && f.fallsThrough(b):
 	default:
 		f.conflicts = append(f.conflicts, conflict{a, b})
 		f.sources[b] = append(f.sources[b], a)
@@ -156,6 +156,11 @@ func (f *flow) conflict(a, b int, object string) {
 			f.targets[a] = b
 		}
 	}
+}
+
+// fallsThrough reports whether event i is a select that takes its default, and so changes nothing.
+func (f *flow) fallsThrough(i int) bool {
+	return f.Events[i].Op == Select && f.caseOf(i) != none && f.Events[f.caseOf(i)].Outcome == NotReady
 }
 
 // onlyWatches reports whether event i is a select or a receive that moves no

@@ -60,6 +60,7 @@ func (s *scale) weighInputs(end, distance, handOvers int) {
 		wanted, s.leadUps[s.who(end)] = firstInputs, true
 	}
 	var taken []int
+	overwritten := 0 // inputs; they rank apart, ahead of the others
 	for i, n := end, 0; i != none && n < memory && s.Events[i].Op != Begin; i, n = s.links[i].prev, n+1 {
 		a := s.origin(i)
 		if a == none || s.scaffolding[i] || slices.Contains(taken, a) || s.followed[i] {
@@ -78,7 +79,7 @@ func (s *scale) weighInputs(end, distance, handOvers int) {
 			l = cause
 		}
 		if own != none {
-			d = min(d, far)
+			d, overwritten = 2*overwritten, overwritten+1
 			s.raise(own, l, d+1)
 		}
 		taken, s.followed[i] = append(taken, a), true

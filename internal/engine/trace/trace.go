@@ -285,6 +285,9 @@ func (tr *Tracer) fails(e *sched.Execution, t *task) {
 		t.state = report.Panicked
 		tr.add(e, t, report.Panic)
 	case sched.Crash:
+		if t.operation != nil && t.operation.Op == report.Write { // it has not been made
+			t.operation.Value = report.Value{}
+		}
 		t.state = report.Panicked
 		tr.add(e, t, report.Crash)
 	case sched.Obstructed:
