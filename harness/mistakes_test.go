@@ -130,7 +130,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 
 type (
 	tally      struct{ n int }
-	lockedUp   struct{ mu sync.Mutex }
+	lockedUp   struct{ sync.Mutex }
 	wideTally  struct{ n int }
 	tallyModel struct{ n int }
 )

@@ -85,7 +85,7 @@ func Schedules(n int) Option {
 }
 
 // Findings lets a check go on after a finding, until it has n distinct ones. It
-// keeps the commands of each from running side by side again. The default is 1.
+// no longer looks at programs that have the parallel calls of an earlier one. The default is 1.
 func Findings(n int) Option {
 	return Option{func(o *search.Options) { o.Findings = n }}
 }

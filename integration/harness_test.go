@@ -22,7 +22,8 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 			t.Parallel()
 			b := buildTestBinary(t, filepath.Join("testdata", "examples", example))
 			for seed := first; seed <= last; seed++ {
-				out := b.run(seed)
+				// The default budget is long for a correct system, and ends by the clock for a slow one.
+				out := b.with("FOXGO_RUNS=60000").run(seed, "-test.run=Buggy") + b.with("FOXGO_RUNS=300").run(seed, "-test.run=Fixed")
 				for _, want := range []string{"--- FAIL: TestBuggy", fmt.Sprintf("shrunk to %d command", minimum), "foxgo replay", "--- PASS: TestFixed"} {
 					if !strings.Contains(out, want) {
 						t.Fatalf("seed %d: want %q in:\n%s", seed, want, out)
@@ -35,12 +36,24 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 
 func TestHarnessResultsDoNotDependOnParallel(t *testing.T) {
 	t.Parallel()
-	b := buildTestBinary(t, filepath.Join("testdata", "examples", "registry"))
+	b := buildTestBinary(t, filepath.Join("testdata", "examples", "registry")).with("FOXGO_RUNS=300")
 	results := regexp.MustCompile(`(?m)(found in execution|\d+ programs,|commands:|branches:|Claim\(.*->).*$`)
 	one := results.FindAllString(b.run(7, "-test.parallel=1"), -1)
 	eight := results.FindAllString(b.run(7, "-test.parallel=8"), -1)
 	if slices.Sort(one); len(one) < 5 || !slices.Equal(one, slices.Sorted(slices.Values(eight))) {
 		t.Errorf("at -parallel 1:\n%s\nat -parallel 8:\n%s", strings.Join(one, "\n"), strings.Join(eight, "\n"))
+	}
+}
+
+func TestHarnessFindingDoesNotDependOnWorkers(t *testing.T) {
+	t.Parallel()
+	b := buildTestBinary(t, filepath.Join("harness", "testdata", "features"))
+	found := func(workers string) string {
+		out := b.with("FOXGO_RUNS=60000", "FOXGO_WORKERS="+workers).run(1, "-test.run=DeepBug")
+		return regexp.MustCompile(`found in execution [\d,]+`).FindString(out)
+	}
+	if one, three := found("1"), found("3"); one == "" || one != three {
+		t.Errorf("one worker: %q; three: %q", one, three)
 	}
 }
 

@@ -96,6 +96,7 @@ func (c *chooser) consider(named *types.Named) {
 				s.Name += "_" + f.Name()
 			}
 			c.taken = append(c.taken, id)
+			c.LeftOut = slices.DeleteFunc(c.LeftOut, func(o Omission) bool { return o.What == nameOf(concrete.Obj()) }) // it has a constructor after all
 			c.add(s, named, concrete, walk.live)
 		}
 	}
@@ -159,12 +160,12 @@ func (c *chooser) add(s *Subject, named, concrete *types.Named, live []*types.Na
 		switch {
 		case r.danger != "":
 			c.leaveOut(name+"."+r.method, r.danger)
-		case saysUnsafe.MatchString(text), unsafely.MatchString(r.method), changes && saysLoose.MatchString(text) && !isKeyed(method):
-			r.exclusive = true
 		case oneProducer.MatchString(about) && produces.MatchString(r.method):
 			r.role = "producer"
 		case oneConsumer.MatchString(about) && consumes.MatchString(r.method):
 			r.role = "consumer"
+		case saysUnsafe.MatchString(text), unsafely.MatchString(r.method), changes && saysLoose.MatchString(text) && !isKeyed(method):
+			r.exclusive = true
 		default:
 			r.whole = holdsMany(concrete.Underlying()) && readsWhole(method, named) || !changes && saysLoose.MatchString(text) && !isKeyed(method)
 		}

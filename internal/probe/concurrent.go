@@ -25,7 +25,7 @@ func comment(pattern string) *regexp.Regexp { return regexp.MustCompile("(?i)" +
 var (
 	produces = names(`(Try)?(Enqueue|Push|Put|Offer|Write|Add|Send|Produce|Publish)\w*`)
 	consumes = names(`(Try)?(Dequeue|Pop|Get|Poll|Read|Take|Recv|Receive|Peek|Consume|Drain)\w*`)
-	measures = names(`Len|Length|Size|\w*Count|Cardinality|(Is)?(Empty|Full)|Cap|Capacity|Free|Stats|Statistics|Metrics|String|Fill[Rr]ate|Marshal\w+|Clone|Copy|Get(All|ALL|Keys|Values|Items)`)
+	measures = names(`Len|Length|Size|\w*Counts?|Cardinality|(Is)?(Empty|Full)|Cap|Capacity|Free|Stats|Statistics|Metrics|String|Fill[Rr]ate|Marshal\w+|Clone|Copy|Get(All|ALL|Keys|Values|Items)`)
 	empties  = names(`(Try)?(Drain|Pop|Take|Flush|Dispose|Swap|Remove|Delete|Get|Read|Poll|Dequeue|Next|Append|Merge|Add|Move|Transfer|Do|Run|Update|On|Set|With)([A-Z]\w*)?`)
 	unsafely = regexp.MustCompile(`Unsafe|NonTS|Unsynchroni[sz]ed|NoLock|Locked$`)
 )

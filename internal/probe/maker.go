@@ -59,6 +59,8 @@ func newMaker(f *types.Func) (*maker, error) {
 	return m, nil
 }
 
+var errorType = types.Universe.Lookup("error").Type()
+
 var errNoInstance = errors.New("no number or string fits its type parameters")
 
 // maxTypeParameters bounds the combinations that are tried.
@@ -99,13 +101,15 @@ func argument(parameter *types.Var, q types.Qualifier) string {
 	if !nameable(t) {
 		return ""
 	}
-	if named := namedOf(t); named != nil && named.Obj().Pkg() != nil {
+	if named := namedOf(t); named != nil && named.Obj().Pkg() != nil && bare(t) == t {
 		qualified := func(name string) string {
 			return strings.TrimSuffix(types.TypeString(named, q), named.Obj().Name()) + name
 		}
 		switch named.Obj().Pkg().Path() + "." + named.Obj().Name() {
 		case "time.Duration":
 			return qualified("Minute")
+		case "time.Time":
+			return qualified("Time{}")
 		case "context.Context":
 			return qualified("Background()")
 		}
@@ -122,17 +126,23 @@ func argument(parameter *types.Var, q types.Qualifier) string {
 		return types.TypeString(t, q) + "{}"
 	case *types.Struct:
 		if settings(u) {
-			return types.TypeString(t, q) + "{}"
+			return types.TypeString(t, q) + sizes(u)
 		}
 	case *types.Pointer:
 		if s, ok := u.Elem().Underlying().(*types.Struct); ok && settings(s) {
-			return "&" + types.TypeString(u.Elem(), q) + "{}"
+			return "&" + types.TypeString(u.Elem(), q) + sizes(s)
+		}
+		if _, ok := u.Elem().Underlying().(*types.Basic); ok {
+			return "new(" + types.TypeString(u.Elem(), q) + ")"
 		}
 	case *types.Signature:
 		return functionArgument(u, q)
 	case *types.Interface:
 		if u.Empty() {
 			return "0"
+		}
+		if types.Identical(t, errorType) {
+			return "nil"
 		}
 	}
 	return ""
@@ -172,6 +182,19 @@ func functionArgument(t *types.Signature, q types.Qualifier) string {
 // settings reports whether a struct is one for the caller to fill in.
 func settings(s *types.Struct) bool {
 	return !slices.ContainsFunc(slices.Collect(s.Fields()), func(f *types.Var) bool { return !f.Exported() })
+}
+
+var sizeField = names(`Max[A-Z]\w*|\w*(Size|Capacity|Workers|Shards)`)
+
+// sizes returns the braces of a literal of some settings. It sets the sizes, which often may not be 0.
+func sizes(s *types.Struct) string {
+	var fields []string
+	for f := range s.Fields() {
+		if t, ok := f.Type().(*types.Basic); ok && t.Info()&types.IsInteger != 0 && sizeField.MatchString(f.Name()) {
+			fields = append(fields, f.Name()+": 2")
+		}
+	}
+	return "{" + strings.Join(fields, ", ") + "}"
 }
 
 // nameable reports whether another package can write a type.
@@ -232,7 +255,7 @@ func (m *maker) source(system types.Type, q types.Qualifier) string {
 		return head + " return " + call + " }"
 	}
 	variables, check := slices.Repeat([]string{"_"}, results.Len()), ""
-	if last := results.Len() - 1; last > 0 && types.Identical(results.At(last).Type(), types.Universe.Lookup("error").Type()) {
+	if last := results.Len() - 1; last > 0 && types.Identical(results.At(last).Type(), errorType) {
 		variables[last], check = "err", "if err != nil {\npanic(err)\n}\n"
 	}
 	variables[0] = "made"

@@ -2,30 +2,38 @@ package program
 
 import "slices"
 
-// Bans keep programs away from what is already known, or cannot be run.
+// Bans describe programs by the names of their calls. A program is banned if it
+// has all the calls of one list.
 type Bans struct {
-	Never    []string   // commands that no program has
-	Together [][]string // for each, the branches of a program never have all these calls
+	Anywhere   [][]string
+	InBranches [][]string
 }
 
 // Forbid reports whether a program is banned.
 func (b Bans) Forbid(p Program) bool {
-	if slices.ContainsFunc(p, func(s Step) bool { return slices.Contains(b.Never, s.Command.Name) }) {
-		return true
-	}
-	return len(b.Together) > 0 && slices.ContainsFunc(b.Together, p.hasInBranches)
+	return slices.ContainsFunc(b.Anywhere, func(list []string) bool { return includes(p.Names(), list) }) ||
+		slices.ContainsFunc(b.InBranches, func(list []string) bool { return includes(p.InBranches(), list) })
 }
 
-func (p Program) hasInBranches(names []string) bool {
-	left := p.InBranches()
-	for _, name := range names {
-		i := slices.Index(left, name)
+// includes reports whether names, which it may change, has each of the wanted as often.
+func includes(names, wanted []string) bool {
+	for _, name := range wanted {
+		i := slices.Index(names, name)
 		if i < 0 {
 			return false
 		}
-		left = slices.Delete(left, i, i+1)
+		names = slices.Delete(names, i, i+1)
 	}
 	return true
+}
+
+// Names returns the name of each call.
+func (p Program) Names() []string {
+	names := make([]string, len(p))
+	for i, s := range p {
+		names[i] = s.Command.Name
+	}
+	return names
 }
 
 // InBranches returns the name of each call in a branch, sorted.

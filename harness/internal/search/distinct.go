@@ -5,38 +5,42 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/words"
 )
 
 // A sketch is what tells a finding from others.
 type sketch struct {
 	Kind, Key string
-	Branches  []string // the command of each call in a branch, sorted
-	Last      string   // the command of the last call; "" if there is none
+	Value     string   // of a panic
+	Calls     []string // the command of each
+	Branches  []string // the same for those in branches, sorted; none if no two can overlap
 }
 
 func (f *finding) sketch() sketch {
-	k := sketch{Kind: f.failure.Kind, Key: f.failure.Key}
+	k := sketch{Kind: f.failure.Kind, Key: f.failure.Key, Calls: f.steps.Names()}
+	if k.Kind == api.Panic {
+		_, k.Value, _ = strings.Cut(f.failure.Message, k.Key)
+	}
 	if f.steps.Width() > 1 {
 		k.Branches = f.steps.InBranches()
-	}
-	if n := len(f.steps); n > 0 {
-		k.Last = f.steps[n-1].Command.Name
 	}
 	return k
 }
 
 func (k sketch) commands() []string { return slices.Compact(slices.Clone(k.Branches)) }
 
-// repeats reports whether a failure probably has the cause of an earlier one:
-// it is at the same place or, if it has none, shares a command with it. A command
+// repeats reports whether a failure probably has the cause of an earlier one: it
+// is at the same place, or it is alike and shares a command with it. A command
 // that fails beside itself has a fault of its own.
 func (k sketch) repeats(earlier sketch) bool {
-	switch {
-	case k.Kind != earlier.Kind || k.Key != earlier.Key:
+	switch placed := k.Key != "" && k.Key != wrongResults; {
+	case k.Kind != earlier.Kind || k.Value != earlier.Value:
 		return false
-	case k.Key != "" && k.Key != wrongResults:
+	case placed && k.Key == earlier.Key:
 		return true
+	case placed && k.Value == "":
+		return false
 	}
 	return len(k.commands()) > 1 && len(k.sharedWith(earlier)) > 0
 }
@@ -65,13 +69,18 @@ func (s *search) goOnAfter(k sketch, f *finding, origin string) bool {
 		}
 	}
 	s.failures = append(s.failures, k)
+	// A program with wrong results is still worth running, for a panic or a deadlock.
+	bans := &s.bans
+	if k.Key == wrongResults {
+		bans = &s.unjudged
+	}
 	if len(ban) > 0 {
-		s.bans.Together = append(slices.Clip(s.bans.Together), ban)
+		bans.InBranches = append(slices.Clip(bans.InBranches), ban)
 	} else {
-		s.bans.Never = append(slices.Clip(s.bans.Never), k.Last)
+		bans.Anywhere = append(slices.Clip(bans.Anywhere), k.Calls)
 	}
 	if len(s.failures) == maxFailures {
 		s.runner.note(fmt.Sprintf("the search stopped after %s", words.Count(maxFailures, "failing program")))
 	}
-	return len(s.texts) < s.options.Findings && len(s.failures) < maxFailures && k.Last != "" && s.fixed == nil && !s.runner.interrupted()
+	return len(s.texts) < s.options.Findings && len(s.failures) < maxFailures && len(k.Calls) > 0 && s.fixed == nil && !s.runner.interrupted()
 }

@@ -121,7 +121,7 @@ func (p *plan) weigh(h *history) {
 			habit = p.habits[command.Name]
 		}
 		// A cancelled call may hold for a moment what it then gives back.
-		open := end(h.ops[i]) > uncertain || habit.Timed && c.late && p.options.Level != consistency.Eventual ||
+		open := p.resultsKnown || end(h.ops[i]) > uncertain || habit.Timed && c.late && p.options.Level != consistency.Eventual ||
 			aborts && command.Learnt() && !c.aborted && h.overlaps(i, func(j int) bool { return h.claims[j].aborted })
 		switch {
 		case op.Status == consistency.Returned && open:

@@ -145,7 +145,8 @@ func (p *part) draft(index int) *candidate {
 	switch p.phase.name {
 	case fixedPhase:
 		c.search.Seed += uint64(p.settings.Shard)
-		if c.plan = p.rebuild(p.fixed); c.plan == nil {
+		c.plan = p.rebuild(p.fixed)
+		if c.plan == nil {
 			panic(spec.Mistakef("the fixed program breaks a precondition or a role in some interleaving, or blocks outside a branch"))
 		}
 		return c
@@ -186,9 +187,7 @@ func namesOf(commands []*spec.Command) []string {
 // generate returns a program, and whether calls were pruned from it. It belongs inside consult.
 func (s *search) generate(oracle *spec.Oracle, brief program.Brief, random *rand.Rand) (steps program.Program, pruned bool) {
 	brief.Bans, brief.Habits = s.bans, s.habits
-	if !s.controlled {
-		brief.Bans.Never = append(s.waiters(), brief.Bans.Never...)
-	}
+	brief.Bans.Anywhere = append(s.needScheduler().Anywhere, brief.Bans.Anywhere...)
 	whole := program.Generate(s.machine, oracle, brief, random)
 	if !slices.ContainsFunc(whole, func(step program.Step) bool { return step.Command.MayWait() }) {
 		return whole, false
@@ -196,7 +195,7 @@ func (s *search) generate(oracle *spec.Oracle, brief program.Brief, random *rand
 	s.brief = true
 	defer func() { s.brief = false }()
 	steps = program.Prune(s.machine, oracle, s.habits, whole, s.observe)
-	if !s.controlled && (program.Bans{Never: s.waiters()}).Forbid(whole) {
+	if s.needScheduler().Forbid(whole) {
 		return nil, true // a real wait may have been only a slow moment, which the oracle now believes
 	}
 	return steps, len(steps) < len(whole)
@@ -247,7 +246,8 @@ func (p *part) advance(c *candidate, batch int, mayReturn bool) api.Result {
 		if p.options.Probe != nil && f.outcome.unbuilt {
 			panic(&spec.Mistake{Text: f.failure.Message})
 		}
-		if p.found = p.shrink(f); p.found != nil {
+		p.found = p.shrink(f)
+		if p.found != nil {
 			p.tally.Failure = new(p.found.sketch())
 		}
 	case !mayReturn || result.Exhausted || c.executions >= min(p.phase.each, 2*c.fruitful):

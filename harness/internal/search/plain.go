@@ -22,7 +22,7 @@ type plainTest struct {
 // A plainWriter writes a plainTest.
 type plainWriter struct {
 	*plan
-	*outcome
+	seen       *outcome
 	body       strings.Builder
 	conditions []string       // that all hold in the failing execution
 	variables  map[int]string // that holds the result of each step
@@ -33,7 +33,7 @@ type plainWriter struct {
 // be written. For wrong results, it fails only on the results and the order of
 // returns that were seen, so that it passes once the fault is mended.
 func (p *plan) plainTest(o *outcome) *plainTest {
-	w := &plainWriter{plan: p, outcome: o, variables: map[int]string{}, stamps: map[string]bool{}}
+	w := &plainWriter{plan: p, seen: o, variables: map[int]string{}, stamps: map[string]bool{}}
 	if slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Command.Method == nil || s.Cancelled }) {
 		return nil
 	}
@@ -54,14 +54,14 @@ func (p *plan) plainTest(o *outcome) *plainTest {
 
 // watchResults declares what the test records, and reports whether that is enough to show the fault.
 func (w *plainWriter) watchResults() bool {
-	visible := w.clone()
+	visible := w.seen.clone()
 	var want []string
-	for op, step := range w.outcome.steps {
-		command := w.plan.steps[step].Command
-		parts, _ := w.outcome.results[op].(value.Tuple)
+	for op, step := range w.seen.steps {
+		command := w.steps[step].Command
+		parts, _ := w.seen.results[op].(value.Tuple)
 		parts = parts[:min(len(parts), command.Method.Results)]
 		exact := !slices.ContainsFunc(w.habits[command.Name].Parts, func(c spec.Comparison) bool { return c != spec.Exactly })
-		if len(parts) == 0 || !exact || w.claims[op].excused || slices.ContainsFunc(parts, unprintable) {
+		if len(parts) == 0 || !exact || w.seen.claims[op].excused || slices.ContainsFunc(parts, unprintable) {
 			visible.claims[op].excused = true
 			continue
 		}
@@ -100,7 +100,7 @@ func (w *plainWriter) watchOrder(h history) {
 		}
 	}
 	if len(w.stamps) > 0 {
-		fmt.Fprintf(&w.body, "var clock int32\nvar start, end [%d]int32\n", len(w.plan.steps))
+		fmt.Fprintf(&w.body, "var clock int32\nvar start, end [%d]int32\n", len(w.steps))
 	}
 }
 
@@ -129,7 +129,7 @@ func (w *plainWriter) writeStage(stage program.Program) bool {
 			if !ok {
 				return false
 			}
-			w.writeCall(w.plan.steps.Index(step.ID), fmt.Sprintf("%s.%s(%s)", step.Receiver.Name(), step.Command.Name, args))
+			w.writeCall(w.steps.Index(step.ID), fmt.Sprintf("%s.%s(%s)", step.Receiver.Name(), step.Command.Name, args))
 		}
 		if parallel {
 			w.body.WriteString("}()\n")

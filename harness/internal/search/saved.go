@@ -56,7 +56,8 @@ func (s *search) load(data []byte) (p *plan, k *keys, err error) {
 	oracle := s.newOracle()
 	s.consult(oracle, func() {
 		var steps program.Program
-		if steps, err = program.Load(s.machine, oracle, s.fixed, saved.Steps); err == nil {
+		steps, err = program.Load(s.machine, oracle, s.fixed, saved.Steps)
+		if err == nil {
 			p = s.newPlan(steps, oracle)
 		}
 	})

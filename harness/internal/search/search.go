@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -37,14 +38,15 @@ type search struct {
 	errands    chan func() // for the goroutine in watch
 
 	// What a part starts from, and may change in its copy.
-	keys    *keys
-	tally   *tally
-	habits  spec.Habits
-	lessons int  // counts the changes to habits
-	stops   bool // executions end with the machine's Stop
-	bans    program.Bans
-	system  any  // of the latest execution
-	shared  bool // two executions have had the same system
+	keys     *keys
+	tally    *tally
+	habits   spec.Habits
+	lessons  int  // counts the changes to habits
+	stops    bool // executions end with the machine's Stop
+	bans     program.Bans
+	unjudged program.Bans // programs whose results are known to be wrong
+	system   any          // of the latest execution
+	shared   bool         // two executions have had the same system
 
 	failures []sketch // those that have been reported, or left out as repeats
 	texts    []string // of the findings that fail the test
@@ -136,7 +138,7 @@ func (s *search) run() {
 			return
 		}
 	}
-	if len(s.tally.Calls) == 0 && s.tally.Programs > 0 && len(s.bans.Never) == 0 {
+	if len(s.tally.Calls) == 0 && s.tally.Programs > 0 && len(s.failures) == 0 && !slices.ContainsFunc(s.machine.Commands, s.lacksScheduler) {
 		panic(spec.Mistakef("no command is ever enabled: in the model's first state, each has a false precondition, blocks, panics, or has no argument to draw"))
 	}
 }

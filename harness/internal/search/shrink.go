@@ -52,7 +52,8 @@ func (s *search) shrink(f *finding) *finding {
 		return cmp.Or(stuck, f) // or else it was slow, not stuck
 	}
 	if s.lessons != lessons {
-		if k.best, _ = s.explore(k.best.plan, again); k.best == nil {
+		k.best, _ = s.explore(k.best.plan, again)
+		if k.best == nil {
 			return nil
 		}
 	}

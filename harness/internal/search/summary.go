@@ -79,13 +79,21 @@ var levelNames = map[consistency.Level]string{
 	consistency.Eventual:     "eventually consistent",
 }
 
-// conclusions returns a line for each command with a habit, each after a newline.
+// conclusions returns a line for each habit, with the commands that have it, each after a newline.
 func (s *search) conclusions() string {
-	var text strings.Builder
+	var texts []string
+	commands := map[string][]string{}
 	for _, c := range s.machine.Commands {
-		if says := describe(c, s.habits[c.Name]); c.Weight > 0 && len(says) > 0 {
-			fmt.Fprintf(&text, "\n%s: %s", c.Name, strings.Join(says, "; "))
+		if says := strings.Join(describe(c, s.habits[c.Name]), "; "); c.Weight > 0 && says != "" {
+			if commands[says] == nil {
+				texts = append(texts, says)
+			}
+			commands[says] = append(commands[says], c.Name)
 		}
+	}
+	var text strings.Builder
+	for _, says := range texts {
+		fmt.Fprintf(&text, "\n%s: %s", strings.Join(commands[says], ", "), says)
 	}
 	if s.stops {
 		text.WriteString("\neach execution ends by stopping the system, which would otherwise leave goroutines behind")
@@ -141,7 +149,7 @@ func (s *search) commandNotes() (notes []string) {
 		case c.Method != nil && c.Method.Note != "":
 			notes = append(notes, c.Method.Note)
 		case c.Weight == 0 || s.fixed != nil:
-		case !s.controlled && slices.Contains(s.waiters(), c.Name):
+		case s.lacksScheduler(c):
 			notes = append(notes, fmt.Sprintf("command %s is left out: it can wait, and only the scheduler can tell when it may", c.Name))
 		case s.tally.Calls[c.Name] == 0 && habit.Panic != "" && !habit.Returns:
 			notes = append(notes, fmt.Sprintf("command %s never ran in parallel: alone, it panics at %s", c.Name, habit.Panic))

@@ -188,7 +188,7 @@ func (r *rehearsal) take(turn Turn) (effect Effect) {
 	}
 	time.Sleep(r.Pause)
 	for range r.Seed % 3 {
-		time.Now() // so that a result which shows the noise differs between seeds
+		_ = time.Now() // so that a result which shows the noise differs between seeds
 	}
 	ctx := r.ctx
 	if turn.Aborted {

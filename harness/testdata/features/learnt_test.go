@@ -270,4 +270,4 @@ func (b *buffer) Read() {
 	}
 }
 
-func TestDeepBug(t *testing.T) { finds(t, "WaitGroup", harness.Methods(zero[buffer]).Check) }
+func TestDeepBug(t *testing.T) { t.Log(finds(t, "WaitGroup", harness.Methods(zero[buffer]).Check)) }
