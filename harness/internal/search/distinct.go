@@ -28,14 +28,24 @@ func (f *finding) sketch() sketch {
 	return k
 }
 
-func (k sketch) commands() []string { return slices.Compact(slices.Clone(k.Branches)) }
+// culprits returns the calls that take part in the failure.
+func (k sketch) culprits() []string {
+	if len(k.Branches) > 0 {
+		return k.Branches
+	}
+	return k.Calls
+}
+
+func (k sketch) commands() []string {
+	return slices.Compact(slices.Sorted(slices.Values(k.culprits())))
+}
 
 // repeats reports whether a failure probably has the cause of an earlier one: it
 // is at the same place, or it is alike and shares a command with it. A command
 // that fails beside itself has a fault of its own.
 func (k sketch) repeats(earlier sketch) bool {
 	switch placed := k.Key != "" && k.Key != wrongResults; {
-	case k.Kind != earlier.Kind || k.Value != earlier.Value:
+	case k.Kind != earlier.Kind || (len(k.Branches) > 0) != (len(earlier.Branches) > 0) || k.Value != earlier.Value:
 		return false
 	case placed && k.Key == earlier.Key:
 		return true
@@ -46,23 +56,24 @@ func (k sketch) repeats(earlier sketch) bool {
 }
 
 func (k sketch) sharedWith(earlier sketch) []string {
-	return slices.DeleteFunc(k.commands(), func(name string) bool { return !slices.Contains(earlier.Branches, name) })
+	return slices.DeleteFunc(k.commands(), func(name string) bool { return !slices.Contains(earlier.culprits(), name) })
 }
 
 // goOnAfter reports a finding, unless it is a repeat, and bans its programs. It
 // reports whether the check goes on. f is nil in a process that only helps.
 func (s *search) goOnAfter(k sketch, f *finding, origin string) bool {
-	ban := k.Branches
-	if len(k.commands()) == 1 {
-		ban = k.commands()
+	ban, link := k.culprits(), " then "
+	if len(k.Branches) > 0 {
+		link = " beside "
+		if len(k.commands()) == 1 {
+			ban = k.commands()
+		}
 	}
 	if i := slices.IndexFunc(s.failures, k.repeats); i >= 0 {
 		if shared := k.sharedWith(s.failures[i]); len(shared) > 0 {
-			ban = shared[:1]
+			ban = shared
 		}
-		if len(k.Branches) > 0 {
-			s.tally.repeats = append(s.tally.repeats, strings.Join(k.Branches, " beside "))
-		}
+		s.tally.repeats = append(s.tally.repeats, strings.Join(k.culprits(), link))
 	} else if f != nil {
 		if text, known := f.present(f); !known {
 			s.texts = append(s.texts, text+origin)
@@ -74,10 +85,10 @@ func (s *search) goOnAfter(k sketch, f *finding, origin string) bool {
 	if k.Key == wrongResults {
 		bans = &s.unjudged
 	}
-	if len(ban) > 0 {
+	if len(k.Branches) > 0 {
 		bans.InBranches = append(slices.Clip(bans.InBranches), ban)
 	} else {
-		bans.Anywhere = append(slices.Clip(bans.Anywhere), k.Calls)
+		bans.Anywhere = append(slices.Clip(bans.Anywhere), ban)
 	}
 	if len(s.failures) == maxFailures {
 		s.runner.note(fmt.Sprintf("the search stopped after %s", words.Count(maxFailures, "failing program")))

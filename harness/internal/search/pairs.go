@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/foxgo/foxgo/harness/internal/program"
 	"github.com/foxgo/foxgo/harness/internal/spec"
 )
 
@@ -81,12 +82,24 @@ func (s *search) newLottery() *lottery {
 		case n > atomicInterleavings:
 			weight = float64(n)
 		}
+		for _, c := range p {
+			if slices.ContainsFunc(s.failures, func(k sketch) bool { return slices.Contains(k.Branches, c.Name) }) {
+				weight *= suspectWeight
+			}
+		}
+		if s.bans.Forbid(program.Program{inBranch(p[0], 1), inBranch(p[1], 2)}) {
+			continue
+		}
 		if p[0] != p[1] {
 			weight *= 2 // either may come first
 		}
 		l.add(p, weight*float64(p[0].Weight)*float64(p[1].Weight))
 	}
 	return l
+}
+
+func inBranch(c *spec.Command, lane int) program.Step {
+	return program.Step{Call: &spec.Call{Command: c}, Place: program.Place{Stage: 1, Lane: lane}}
 }
 
 func (l *lottery) draw(random *rand.Rand) pair {

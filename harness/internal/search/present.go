@@ -41,6 +41,9 @@ func headline(f api.Failure) string {
 func (p *plan) explanation(o *outcome, f api.Failure) string {
 	if o.verdict == nil || o.verdict.Answer != consistency.Inconsistent {
 		if f.Kind == api.Deadlock && p.steps.Width() == 1 && slices.ContainsFunc(o.ops, func(op consistency.Op) bool { return op.Status == consistency.Blocked }) {
+			if p.steps[o.steps[len(o.steps)-1]].Command.MayWait() {
+				return "No commands ran in parallel. This one returns under another schedule of the system's own goroutines and timers."
+			}
 			return "No commands ran in parallel. If this one is meant to wait, say so with Blocks or Waits."
 		}
 		return ""

@@ -41,6 +41,8 @@ const (
 	// A pair's weight is 1 if its calls seem atomic, and otherwise their
 	// interleavings. One that has not conflicted may yet do so in another state.
 	idleWeight = 0.05
+	// A command that has had one finding is not atomic, and is likely to have another.
+	suspectWeight = 8
 	// Some programs have no focus, and some a third command in it.
 	unfocusedOdds, thirdOdds = 0.1, 0.3
 	// redrafts is how often a program is made again when pruning has left it one branch.
