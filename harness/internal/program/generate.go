@@ -32,8 +32,10 @@ type Brief struct {
 	Focus []*spec.Command
 	// RoundCalls, if not 0, is the calls of a round, as nearly as the shape allows.
 	RoundCalls int
-	Bans       Bans
-	Habits     spec.Habits
+	// Script, if set, gives the commands of each branch of the first round.
+	Script [][]*spec.Command
+	Bans   Bans
+	Habits spec.Habits
 }
 
 // The generator's tuning.
@@ -69,18 +71,7 @@ func Generate(m *spec.Machine, o *spec.Oracle, brief Brief, random *rand.Rand) P
 	g.fill(Place{Stage: Prefix}, brief.Prefix)
 	if random.Float64() < brief.Branching {
 		for round := range brief.Rounds.draw(random) {
-			// One branch tests little, so the larger of two draws is taken.
-			branches, length := max(brief.Branches.draw(random), brief.Branches.draw(random)), brief.BranchLength
-			lengths := slices.Repeat([]int{length.Min}, branches)
-			spare := brief.RoundCalls - branches*length.Min
-			for _, lane := range random.Perm(branches) {
-				more := length.draw(random) - length.Min
-				if brief.RoundCalls > 0 {
-					more = max(0, min(length.Max-length.Min, spare))
-				}
-				lengths[lane], spare = lengths[lane]+more, spare-more
-			}
-			for lane, n := range lengths {
+			for lane, n := range g.branchLengths(round) {
 				g.fill(Place{Stage: round + 1, Lane: lane + 1}, Range{n, n})
 			}
 		}
@@ -97,18 +88,41 @@ type generator struct {
 	peers   bool    // the calls are spread over two systems
 }
 
+// branchLengths draws the number of calls in each branch of a round.
+func (g *generator) branchLengths(round int) (lengths []int) {
+	if round == 0 && g.Script != nil {
+		for _, commands := range g.Script {
+			lengths = append(lengths, len(commands))
+		}
+		return lengths
+	}
+	// One branch tests little, so the larger of two draws is taken.
+	branches, length := max(g.Branches.draw(g.random), g.Branches.draw(g.random)), g.BranchLength
+	lengths = slices.Repeat([]int{length.Min}, branches)
+	spare := g.RoundCalls - branches*length.Min
+	for _, lane := range g.random.Perm(branches) {
+		more := length.draw(g.random) - length.Min
+		if g.RoundCalls > 0 {
+			more = max(0, min(length.Max-length.Min, spare))
+		}
+		lengths[lane], spare = lengths[lane]+more, spare-more
+	}
+	return lengths
+}
+
 func (g *generator) nextID() value.RefID { return value.RefID(len(g.steps) + 1) }
 
 func (g *generator) fill(at Place, length Range) {
 	for i := range length.draw(g.random) {
-		if !g.extend(at, i == 0) {
+		if !g.extend(at, i) {
 			return
 		}
 		g.stutter()
 	}
 }
 
-func (g *generator) extend(at Place, first bool) bool {
+// extend adds call number i of a place.
+func (g *generator) extend(at Place, i int) bool {
 	scope := g.scope(at)
 	for attempt := range attempts {
 		anything := attempt >= attempts/2 // the preferred choices seem to be disabled
@@ -116,7 +130,9 @@ func (g *generator) extend(at Place, first bool) bool {
 		switch n := len(g.Focus); {
 		case anything:
 			command = g.command(Place{Lane: 1})
-		case first && 0 < at.Lane && at.Lane <= n:
+		case at.Stage == 1 && g.Script != nil:
+			command = g.Script[at.Lane-1][i]
+		case i == 0 && 0 < at.Lane && at.Lane <= n:
 			command = g.Focus[at.Lane-1]
 		case at.Lane > 0 && n > 0 && g.random.Float64() < focusOdds:
 			command = g.Focus[g.random.IntN(n)]

@@ -75,12 +75,9 @@ type lottery struct {
 func (s *search) newLottery() *lottery {
 	l := &lottery{}
 	for _, p := range s.pairs() {
-		weight := 1.0
-		switch n, surveyed := s.tally.Interleavings[p.String()]; {
-		case surveyed && n <= 1:
-			weight = idleWeight
-		case n > atomicInterleavings:
-			weight = float64(n)
+		weight := unsurveyedWeight
+		if n, surveyed := s.tally.Interleavings[p.String()]; surveyed {
+			weight = max(idleWeight, float64(n*s.tally.Conflicts[p.String()]))
 		}
 		for _, c := range p {
 			if slices.ContainsFunc(s.failures, func(k sketch) bool { return slices.Contains(k.Branches, c.Name) }) {
@@ -146,4 +143,20 @@ func (l *lottery) other(c *spec.Command, random *rand.Rand) *spec.Command {
 
 func (l *lottery) add(p pair, weight float64) {
 	l.pairs, l.weights, l.total = append(l.pairs, p), append(l.weights, weight), l.total+weight
+}
+
+// twoOfEach returns, most of the time, three branches with two calls of each
+// command of a pair: one call to open a window, one to close it too early, and two
+// to come through. Few random programs are like that, and there are only two ways
+// to arrange it, with either command first.
+func twoOfEach(brief program.Brief, random *rand.Rand) [][]*spec.Command {
+	fits := brief.Branches.Min <= 3 && 3 <= brief.Branches.Max && brief.BranchLength.Min == 1 && brief.BranchLength.Max >= 2
+	if !fits || len(brief.Focus) < 2 || random.Float64() >= twoOfEachOdds {
+		return nil
+	}
+	a, b := brief.Focus[0], brief.Focus[1]
+	if random.IntN(2) == 0 {
+		return [][]*spec.Command{{a}, {a}, {b, b}}
+	}
+	return [][]*spec.Command{{a}, {a, b}, {b}}
 }

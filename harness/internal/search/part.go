@@ -158,6 +158,7 @@ func (p *part) draft(index int) *candidate {
 		brief.Focus = p.lottery.focus(random)
 		if p.narrow {
 			brief.Shape, brief.RoundCalls = p.options.narrowShape(), narrowCalls
+			brief.Script = twoOfEach(brief, random)
 		}
 	}
 	oracle := p.newOracle()
@@ -210,6 +211,7 @@ func (p *part) begin(c *candidate, batch int, mayReturn bool) {
 		!c.someHabit(func(h spec.Habit) bool { return h.Waits || h.Sleeps })
 	if mayCover {
 		result := p.advance(c, 1, false)
+		p.tally.surveyed(c.pair, result)
 		if result.Exhausted || result.Failure != nil || p.left <= 0 {
 			return
 		}
@@ -218,10 +220,7 @@ func (p *part) begin(c *candidate, batch int, mayReturn bool) {
 			c.search.Strategy, c.search.Learnt = exhaustive, nil
 		}
 	}
-	result := p.advance(c, batch, mayReturn)
-	if c.pair != "" {
-		p.tally.Interleavings[c.pair] = max(p.tally.Interleavings[c.pair], result.Interleavings)
-	}
+	p.tally.surveyed(c.pair, p.advance(c, batch, mayReturn))
 }
 
 // advance gives a candidate a batch of executions.

@@ -209,7 +209,7 @@ func (s *search) coverageNotes() (notes []string) {
 		if t.Exhausted < t.Parallel {
 			proved += "; the budget ran out on the rest"
 		}
-		notes = append(notes, proved)
+		notes = append(notes, strings.Join(append([]string{proved}, t.Caveats...), "; "))
 	}
 	return notes
 }

@@ -20,8 +20,10 @@ type tally struct {
 	Calls                     map[string]int
 	Branches                  map[int]int       // programs, by their number
 	Interleavings             map[string]int    // of each pair: the most that the survey saw
+	Conflicts                 map[string]int    // the same, of the sites at which its calls conflict
 	Habits                    spec.Habits       // that it learnt
 	Unsteady                  map[string]string // in a probe: a wrong result of each method that reads the whole collection
+	Caveats                   []string          // what the exhausted programs leave out
 	Example                   string            // the order that explains one parallel history
 
 	Compared, Overlapped, Yielded bool // at least once
@@ -34,7 +36,7 @@ type tally struct {
 }
 
 func newTally() *tally {
-	return &tally{Calls: map[string]int{}, Branches: map[int]int{}, Interleavings: map[string]int{}, Habits: spec.Habits{}, Unsteady: map[string]string{}}
+	return &tally{Calls: map[string]int{}, Branches: map[int]int{}, Interleavings: map[string]int{}, Conflicts: map[string]int{}, Habits: spec.Habits{}, Unsteady: map[string]string{}}
 }
 
 func (t *tally) encode() []byte {
@@ -58,10 +60,12 @@ func (t *tally) add(part *tally) {
 	t.Parallel, t.Exhausted = t.Parallel+part.Parallel, t.Exhausted+part.Exhausted
 	t.Consistent, t.Indeterminate = t.Consistent+part.Consistent, t.Indeterminate+part.Indeterminate
 	t.Compared, t.Overlapped, t.Yielded = t.Compared || part.Compared, t.Overlapped || part.Overlapped, t.Yielded || part.Yielded
+	t.addCaveats(part.Caveats)
 	t.Example = cmp.Or(t.Example, part.Example)
 	merge(t.Calls, part.Calls, func(a, b int) int { return a + b })
 	merge(t.Branches, part.Branches, func(a, b int) int { return a + b })
 	merge(t.Interleavings, part.Interleavings, func(a, b int) int { return max(a, b) })
+	merge(t.Conflicts, part.Conflicts, func(a, b int) int { return max(a, b) })
 	merge(t.Habits, part.Habits, spec.Habit.Merge)
 	merge(t.Unsteady, part.Unsteady, func(a, b string) string {
 		if a == "" || len(b) < len(a) {
@@ -69,6 +73,10 @@ func (t *tally) add(part *tally) {
 		}
 		return a
 	})
+}
+
+func (t *tally) addCaveats(more []string) {
+	t.Caveats = slices.Compact(slices.Sorted(slices.Values(append(t.Caveats, more...))))
 }
 
 func merge[M ~map[K]V, K comparable, V any](into, from M, combine func(a, b V) V) {
@@ -88,6 +96,7 @@ func (t *tally) explored(p *plan, first bool, result api.Result) {
 	parallel := p.steps.Width() > 1
 	if parallel && result.Exhausted {
 		t.Exhausted++
+		t.addCaveats(result.Caveats)
 	}
 	if !first {
 		return
@@ -101,6 +110,13 @@ func (t *tally) explored(p *plan, first bool, result api.Result) {
 	t.Branches[branches]++
 	if parallel {
 		t.Parallel++
+	}
+}
+
+// surveyed notes what a batch has shown of a pair, unless that is "".
+func (t *tally) surveyed(pair string, result api.Result) {
+	if pair != "" {
+		t.Interleavings[pair], t.Conflicts[pair] = max(t.Interleavings[pair], result.Interleavings), max(t.Conflicts[pair], result.Conflicts)
 	}
 }
 

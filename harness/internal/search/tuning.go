@@ -34,13 +34,16 @@ const (
 	openingRuns, returnRuns = 8, 16
 	// The engine's exhaustive search covers four short calls in some hundreds of executions.
 	narrowCalls, narrowRuns = 4, 500
+	// twoOfEachOdds leaves some of those programs to other mixtures of calls.
+	twoOfEachOdds = 0.75
 	// shortYields is the longest execution that it is used on.
 	shortYields = 400
 	// One part in narrowPeriod is not narrow.
 	narrowPeriod = 3
-	// A pair's weight is 1 if its calls seem atomic, and otherwise their
-	// interleavings. One that has not conflicted may yet do so in another state.
-	idleWeight = 0.05
+	// A pair's weight is its interleavings times its conflicts. One that has not
+	// conflicted may yet do so in another state. One that the survey did not reach
+	// counts as two short calls under a lock.
+	idleWeight, unsurveyedWeight = 1, 40.0
 	// A command that has had one finding is not atomic, and is likely to have another.
 	suspectWeight = 8
 	// Some programs have no focus, and some a third command in it.
