@@ -49,6 +49,8 @@ const (
 	// A program's calls share their keys half of the time, as a queue's values should differ,
 	// or nearly always. The suffix looks where the branches have been.
 	evenOdds, oftenOdds, suffixOdds = 0.5, 0.9, 0.8
+	// emptyRedraws leaves about one argument in ten empty.
+	emptyRedraws = 2
 	// cancelOdds leaves most calls to complete, as the rivals of a cancelled one.
 	cancelOdds = 0.4
 	// builderWeight favours the methods with arguments in the prefix: they are the
@@ -190,6 +192,12 @@ func (g *generator) draw(c *spec.Command, at Place, scope *spec.Scope, anyKey bo
 		call = g.machine.Draw(c, g.nextID(), g.random.Uint32(), scope)
 	} else {
 		call = g.collide(c, rival, scope)
+	}
+	// A call with an empty buffer mostly returns at once, and rapid favours those.
+	for range emptyRedraws {
+		if call != nil && at.Lane > 0 && c.Learnt() && c.Arg != nil && len(call.Leaves) == 0 {
+			call = g.machine.Draw(c, g.nextID(), g.random.Uint32(), scope)
+		}
 	}
 	if call == nil {
 		return nil

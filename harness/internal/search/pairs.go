@@ -72,25 +72,33 @@ type lottery struct {
 	total   float64
 }
 
+// newLottery weighs the pairs. A command that has had one finding is not atomic,
+// and is likely to have another, so the pairs of such commands share half of the draws.
 func (s *search) newLottery() *lottery {
 	l := &lottery{}
+	var suspects []pair
+	suspect := func(c *spec.Command) bool {
+		return slices.ContainsFunc(s.failures, func(k sketch) bool { return slices.Contains(k.Branches, c.Name) })
+	}
 	for _, p := range s.pairs() {
+		if s.bans.Forbid(program.Program{inBranch(p[0], 1), inBranch(p[1], 2)}) {
+			continue
+		}
 		weight := unsurveyedWeight
 		if n, surveyed := s.tally.Interleavings[p.String()]; surveyed {
 			weight = max(idleWeight, float64(n*s.tally.Conflicts[p.String()]))
-		}
-		for _, c := range p {
-			if slices.ContainsFunc(s.failures, func(k sketch) bool { return slices.Contains(k.Branches, c.Name) }) {
-				weight *= suspectWeight
-			}
-		}
-		if s.bans.Forbid(program.Program{inBranch(p[0], 1), inBranch(p[1], 2)}) {
-			continue
 		}
 		if p[0] != p[1] {
 			weight *= 2 // either may come first
 		}
 		l.add(p, weight*float64(p[0].Weight)*float64(p[1].Weight))
+		if p[0] != p[1] && suspect(p[0]) && suspect(p[1]) {
+			suspects = append(suspects, p)
+		}
+	}
+	rest := l.total
+	for _, p := range suspects {
+		l.add(p, rest/float64(len(suspects)))
 	}
 	return l
 }

@@ -10,9 +10,9 @@ const (
 	defaultSchedules = 40
 	// Otherwise the executions grow with the pairs of commands, between limits. The
 	// lower finds a bug of three preemptions in a type with two commands.
-	runsPerPair, leastRuns, mostRuns = 400, 60_000, 200_000
+	runsPerPair, leastRuns, mostRuns = 400, 40_000, 200_000
 	// A type whose calls all seem atomic gets a share of that.
-	atomicShare = 6
+	atomicShare = 4
 	// defaultTime ends the search of a slow system. Others end by their counts,
 	// and so in the same way on every machine.
 	defaultTime = 30 * time.Second
@@ -32,8 +32,8 @@ const (
 	// openingRuns is what a program gets before it has to show its worth, and
 	// returnRuns what it gets each time that it has.
 	openingRuns, returnRuns = 8, 16
-	// The engine's exhaustive search covers four short calls in some hundreds of executions.
-	narrowCalls, narrowRuns = 4, 500
+	// The engine's exhaustive search gets to the third preemption of four short calls in about 200 executions.
+	narrowCalls, narrowRuns = 4, 300
 	// twoOfEachOdds leaves some of those programs to other mixtures of calls.
 	twoOfEachOdds = 0.75
 	// shortYields is the longest execution that it is used on.
@@ -44,8 +44,6 @@ const (
 	// conflicted may yet do so in another state. One that the survey did not reach
 	// counts as two short calls under a lock.
 	idleWeight, unsurveyedWeight = 1, 40.0
-	// A command that has had one finding is not atomic, and is likely to have another.
-	suspectWeight = 8
 	// Some programs have no focus, and some a third command in it.
 	unfocusedOdds, thirdOdds = 0.1, 0.3
 	// redrafts is how often a program is made again when pruning has left it one branch.
