@@ -103,6 +103,11 @@ func TestVerdicts(t *testing.T) {
 	checkVerdicts(t, "verdicts", "--runs", "400", "-timeout", "30m")
 }
 
+func TestCostlyExecutions(t *testing.T) {
+	t.Parallel()
+	checkVerdicts(t, "costly", "--runs", "4")
+}
+
 func TestFailuresThatDoNotRepeat(t *testing.T) {
 	t.Parallel()
 	checkVerdicts(t, "once")

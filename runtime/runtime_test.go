@@ -85,7 +85,7 @@ func (r *recorder) Error(args ...any) { r.failure = fmt.Sprint(args...) }
 func (r *recorder) Fatal(args ...any) { r.Error(args...); panic(r) }
 
 func TestEveryStrategyFindsALostUpdate(t *testing.T) {
-	for _, strategy := range []string{"portfolio", "random", "round-robin", "pct", "pos", "exhaustive"} {
+	for _, strategy := range []string{"portfolio", "random", "round-robin", "pct", "pos", "surw", "ambush", "exhaustive"} {
 		r := &recorder{TB: t}
 		runtime.Explore(r, runtime.Options{Strategy: strategy}, lostUpdate)
 		if !strings.HasPrefix(r.failure, "an update is lost\n") || !strings.Contains(r.failure, "1 preemption") {

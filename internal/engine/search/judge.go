@@ -109,7 +109,8 @@ func (j *Judge) FirstFailed(f api.Failure, facts Facts, tests []string, spoilt b
 		s.settings = append(s.settings, Setting{Tests: tests})
 	}
 	if spoilt {
-		trial, err := j.Try(s.settings[len(s.settings)-1], Attempt{Schedule: f.Schedule, Patience: sched.Patient})
+		unspoilt := Attempt{Schedule: f.Schedule, Patience: sched.Patient, Limit: unspoiltLimit + unspoiltRuns*facts.Real}
+		trial, err := j.Try(s.settings[len(s.settings)-1], unspoilt)
 		if err != nil || trial.passed() {
 			j.firstPassed = true
 			return err

@@ -9,6 +9,10 @@ const (
 	// has to be run a few more times.
 	examineLimit      = 30 * time.Second
 	examineExecutions = 10
+	// A test that failed after others had is run with them once more, for at
+	// most unspoiltLimit and unspoiltRuns times as long as they took.
+	unspoiltLimit = time.Second
+	unspoiltRuns  = 3
 	// minimiseShare is the part of that limit that minimising may take. The
 	// first few attempts gain the most.
 	minimiseShare = 8

@@ -3,9 +3,11 @@ package suite
 // Tests that conduct their own searches, with the harness or package runtime.
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/api"
+	"github.com/foxgo/foxgo/internal/engine/config"
 	"github.com/foxgo/foxgo/internal/engine/library"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 	"github.com/foxgo/foxgo/internal/engine/search"
@@ -16,6 +18,9 @@ import (
 // acceptOwn takes the result of such a test. f is how the test itself has failed, if it has.
 func (t *test) acceptOwn(own *library.Tally, f *api.Failure) error {
 	t.judge.Executions, t.judge.Interleavings = max(own.Executions, 1), own.Interleavings
+	if f == nil { // it has caught its findings, to test a search that must fail
+		own.Findings = slices.DeleteFunc(own.Findings, func(f config.Finding) bool { return !f.Known })
+	}
 	t.result.Findings, t.result.Failed = own.Findings, f != nil
 	for _, note := range own.Notes {
 		t.judge.Note(note)

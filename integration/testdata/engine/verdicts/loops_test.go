@@ -61,12 +61,6 @@ func TestPoliteSpinWithoutYields(t *testing.T) {
 	both(func() { bare.SpinPolitely(&flag) }, func() { flag.Store(true) })
 }
 
-func TestSpinWithoutYields(t *testing.T) {
-	var flag atomic.Bool
-	go flag.Store(true)
-	bare.Spin(&flag)
-}
-
 func TestLongWorkInSomeSchedules(t *testing.T) {
 	sum := 0
 	if racy() {
@@ -93,15 +87,6 @@ func TestLivelockThatKeepsWriting(t *testing.T) {
 	for lost := racy(); lost; {
 		tries.Add(1)
 	}
-}
-
-func TestBusyGoroutineLeftBehind(t *testing.T) {
-	var never atomic.Bool
-	go func() {
-		for !never.Load() {
-		}
-	}()
-	busy()
 }
 
 // Each turn of the loop begins with the lock held.
@@ -147,24 +132,6 @@ func TestStuckBesideAFastTicker(t *testing.T) {
 		}
 	}()
 	select {}
-}
-
-type walker struct{ left int }
-
-//go:noinline
-func (w *walker) finish() {
-	for w.left > 0 {
-		w.left--
-	}
-}
-
-// The inner loop could be waiting, for all that foxgo knows, but the outer one advances.
-func TestMillionsOfTurnsOfShortLoops(t *testing.T) {
-	var w walker
-	for range 5000 {
-		w.left = 1000
-		w.finish()
-	}
 }
 
 type link struct{ next *link }

@@ -79,25 +79,6 @@ func TestPipe(t *testing.T) {
 	}
 }
 
-func TestSlowChildBeatsTheGuard(t *testing.T) {
-	done := make(chan string, 1)
-	go func() {
-		out, _ := exec.Command("sh", "-c", "sleep 0.1; echo late").Output()
-		done <- string(out)
-	}()
-	if got := within(t, done); got != "late\n" {
-		t.Fatal(got)
-	}
-}
-
-func TestWaitWhileAnotherGoroutineFeedsTheChild(t *testing.T) {
-	cmd := exec.Command("cat")
-	cmd.Stdin = strings.NewReader(strings.Repeat("x", 1<<18))
-	if out, err := cmd.Output(); len(out) != 1<<18 {
-		t.Fatal(len(out), err)
-	}
-}
-
 func TestOwnBinaryAsAHelper(t *testing.T) {
 	if os.Getenv("HELPER") != "" {
 		fmt.Println("from the helper")

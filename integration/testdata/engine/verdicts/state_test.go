@@ -27,12 +27,6 @@ func TestRaceInOneTimeInitialisation(t *testing.T) {
 	}
 }
 
-// passes: cannot run twice in one process
-func TestRunsOnce(t *testing.T) {
-	flag.Bool("once", false, "")
-	busy()
-}
-
 // fails: lost
 func TestRunsOnceAndHasABug(t *testing.T) {
 	flag.Bool("once-more", false, "")
@@ -90,15 +84,6 @@ func TestGlobalLockHeldAtAPanic(t *testing.T) {
 }
 
 var global sync.Mutex
-
-// What is remembered of each goroutine must not include a copy of the schedule.
-func TestThousandsOfGoroutines(t *testing.T) {
-	for range 5000 {
-		done := make(chan bool)
-		go close(done)
-		<-done
-	}
-}
 
 func TestTheMachineIsTheSameEverywhere(t *testing.T) {
 	if runtime.NumCPU() != 4 || runtime.GOMAXPROCS(7) != 4 || runtime.GOMAXPROCS(4) != 7 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -165,7 +166,8 @@ func TestErrorFromAGoroutineThatIsNotControlled(t *testing.T) {
 
 func TestRunsTestsOfItsOwn(t *testing.T) {
 	inner := 0
-	testing.RunTests(func(_, _ string) (bool, error) { return true, nil }, []testing.InternalTest{{Name: "inner", F: func(*testing.T) { inner++ }}})
+	allButSkip := func(pattern, _ string) (bool, error) { return !strings.Contains(pattern, "^$"), nil }
+	testing.RunTests(allButSkip, []testing.InternalTest{{Name: "inner", F: func(*testing.T) { inner++ }}})
 	if busy(); inner != 1 {
 		t.Fatal(inner)
 	}

@@ -2,10 +2,8 @@ package verdicts
 
 import (
 	"context"
-	"math/rand"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -155,29 +153,6 @@ func TestComparesTheClockWithAFile(t *testing.T) {
 	}
 }
 
-func TestManyTimersFireInOrder(t *testing.T) {
-	var mu sync.Mutex
-	var fired []int
-	var want []int
-	for _, n := range rand.Perm(600) {
-		timer := time.AfterFunc(time.Duration(600-n)*time.Second, func() {
-			mu.Lock()
-			fired = append(fired, n)
-			mu.Unlock()
-		})
-		if timer.Stop(); n%3 > 0 {
-			timer.Reset(time.Duration(n) * time.Second)
-			want = append(want, n)
-		}
-	}
-	time.Sleep(time.Hour)
-	mu.Lock()
-	defer mu.Unlock()
-	if slices.Sort(want); !slices.Equal(fired, want) {
-		t.Error(fired)
-	}
-}
-
 func TestSleepOutlastsWhatBeganJustAfterIt(t *testing.T) {
 	stamps := make(chan time.Time, 2)
 	for range 2 {
@@ -228,17 +203,6 @@ func TestShortTimeoutThatWorkAlwaysHits(t *testing.T) {
 	time.AfterFunc(time.Microsecond, func() { expired.Store(true) })
 	if bare.Work(); !expired.Load() {
 		t.Fatal("not expired")
-	}
-}
-
-func TestQuickTurnsStayWithinAGuard(t *testing.T) {
-	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
-	defer cancel()
-	var n atomic.Int64
-	for n.Add(1) < 200_000 {
-	}
-	if ctx.Err() != nil {
-		t.Fatal("too slow")
 	}
 }
 

@@ -1,0 +1,106 @@
+// Package costly has the tests whose executions are long, or slow down those of
+// later tests. Package verdicts describes the comments.
+package costly
+
+import (
+	"context"
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"example.com/engine/bare"
+)
+
+// What is remembered of each goroutine must not include a copy of the schedule.
+func TestThousandsOfGoroutines(t *testing.T) {
+	for range 5000 {
+		done := make(chan bool)
+		go close(done)
+		<-done
+	}
+}
+
+func TestSpinWithoutYields(t *testing.T) {
+	var flag atomic.Bool
+	go flag.Store(true)
+	bare.Spin(&flag)
+}
+
+type walker struct{ left int }
+
+//go:noinline
+func (w *walker) finish() {
+	for w.left > 0 {
+		w.left--
+	}
+}
+
+// The inner loop could be waiting, for all that foxgo knows, but the outer one advances.
+func TestMillionsOfTurnsOfShortLoops(t *testing.T) {
+	var w walker
+	for range 5000 {
+		w.left = 1000
+		w.finish()
+	}
+}
+
+func TestQuickTurnsStayWithinAGuard(t *testing.T) {
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	var n atomic.Int64
+	for n.Add(1) < 200_000 {
+	}
+	if ctx.Err() != nil {
+		t.Fatal("too slow")
+	}
+}
+
+func TestManyTimersFireInOrder(t *testing.T) {
+	var mu sync.Mutex
+	var fired []int
+	var want []int
+	for _, n := range rand.Perm(600) {
+		timer := time.AfterFunc(time.Duration(600-n)*time.Second, func() {
+			mu.Lock()
+			fired = append(fired, n)
+			mu.Unlock()
+		})
+		if timer.Stop(); n%3 > 0 {
+			timer.Reset(time.Duration(n) * time.Second)
+			want = append(want, n)
+		}
+	}
+	time.Sleep(time.Hour)
+	mu.Lock()
+	defer mu.Unlock()
+	if slices.Sort(want); !slices.Equal(fired, want) {
+		t.Error(fired)
+	}
+}
+
+// passes: cannot run twice in one process
+func TestRunsOnce(t *testing.T) {
+	flag.Bool("once", false, "")
+	done := make(chan bool)
+	go close(done)
+	<-done
+}
+
+func TestBusyGoroutineLeftBehind(t *testing.T) {
+	var never atomic.Bool
+	go func() {
+		for !never.Load() {
+		}
+	}()
+}
+
+func TestAfterTheBusyGoroutine(t *testing.T) {
+	start := time.Now()
+	if time.Sleep(time.Second); time.Since(start) > 2*time.Second {
+		t.Fatal("overslept")
+	}
+}
