@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -278,4 +279,21 @@ func ExampleFixed() {
 	//
 	//     commands
 	//       Store("x", 1)
+}
+
+// No method of an atomic integer waits for another goroutine. Only the scheduler can check that.
+func ExampleObstructionFree() {
+	harness.Methods(func() *atomic.Int64 { return new(atomic.Int64) }).Check(t, harness.ObstructionFree(), harness.Programs(50))
+	// Output:
+}
+
+// Both commands are wrong, and the check reports both.
+func ExampleFindings() {
+	m := harness.NewWithModel(func(*harness.Env) *int { return new(0) }, func() *int { return new(0) })
+	harness.Call(m, "One", func(*int) int { return 0 }, func(*int) int { return 1 })
+	harness.Call(m, "Two", func(*int) int { return 0 }, func(*int) int { return 2 })
+	found := &recorder{TB: t}
+	m.CheckSequential(found, harness.Findings(5))
+	fmt.Println(strings.Count(found.failure, "sequential bug"), "findings")
+	// Output: 2 findings
 }

@@ -119,7 +119,8 @@ func (k *keeper) read(dir string) error {
 	}
 	source, err := os.ReadFile(k.File)
 	if errors.Is(err, fs.ErrNotExist) {
-		source, err = fmt.Appendf(nil, "package %s_test\n", name), nil
+		// The two groups of imports attract the others.
+		source, err = fmt.Appendf(nil, "package %s_test\n\nimport (\n\"testing\"\n\n%q\n)\n", name, HarnessPath), nil
 	}
 	if err == nil {
 		k.file, err = decorator.ParseFile(token.NewFileSet(), k.File, source, parser.ParseComments)
@@ -253,6 +254,9 @@ func (k *keeper) write() error {
 		}) {
 			astutil.AddNamedImport(fset, f, name, imported)
 		}
+	}
+	if !astutil.UsesImport(f, HarnessPath) { // as in a new file whose checks are elsewhere
+		astutil.DeleteImport(fset, f, HarnessPath)
 	}
 	text.Reset()
 	if err := format.Node(&text, fset, f); err != nil {

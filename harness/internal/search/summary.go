@@ -166,6 +166,9 @@ func (s *search) commandNotes() (notes []string) {
 	if len(panicking) > 0 {
 		notes = append(notes, "taken as specified, since sequential programs have them too: the panics of "+strings.Join(panicking, ", ")+"; -v shows them")
 	}
+	if s.tally.Unclean {
+		notes = append(notes, "taken as specified, since sequential programs have it too: a panic or a hang when the system is closed")
+	}
 	if len(unchecked) > 0 {
 		notes = append(notes, "not fully compared, since they differ between equal sequential runs: "+strings.Join(unchecked, ", "))
 	}

@@ -27,6 +27,7 @@ type tally struct {
 	Example                   string            // the order that explains one parallel history
 
 	Compared, Overlapped, Yielded bool // at least once
+	Unclean                       bool // a cleanup has failed, as it does after a sequential order
 
 	Failure *sketch // that ended the part
 	Mistake string
@@ -60,6 +61,7 @@ func (t *tally) add(part *tally) {
 	t.Parallel, t.Exhausted = t.Parallel+part.Parallel, t.Exhausted+part.Exhausted
 	t.Consistent, t.Indeterminate = t.Consistent+part.Consistent, t.Indeterminate+part.Indeterminate
 	t.Compared, t.Overlapped, t.Yielded = t.Compared || part.Compared, t.Overlapped || part.Overlapped, t.Yielded || part.Yielded
+	t.Unclean = t.Unclean || part.Unclean
 	t.addCaveats(part.Caveats)
 	t.Example = cmp.Or(t.Example, part.Example)
 	merge(t.Calls, part.Calls, func(a, b int) int { return a + b })
@@ -128,6 +130,7 @@ func (p *plan) count(verdict *consistency.Verdict) {
 		t.Indeterminate++
 	case consistency.Consistent:
 		t.Consistent++
+		t.Unclean = t.Unclean || h.trouble == unclean && p.machine.Closes
 		if t.Example == "" && h.trouble == noTrouble && len(verdict.Orders) > 0 && slices.ContainsFunc(p.steps, func(s program.Step) bool { return s.Lane > 1 }) {
 			t.Example = p.orderText(&outcome{history: *h}, slices.Concat(verdict.Orders...))
 		}

@@ -157,3 +157,20 @@ func TestErrorf(t *testing.T) {
 func TestNeverChecked(*testing.T) { harness.Methods(zero[lockedCounter]) }
 
 func TestNoYields(t *testing.T) { passes(t, harness.Methods(zero[sync.Map], "Store").Check) }
+
+func TestNoOverlap(t *testing.T) {
+	passes(t, harness.Methods(zero[lossyCounter]).Check, harness.Schedules(1))
+}
+
+// A door's Close panics once it is shut.
+type door struct{ shut atomic.Bool }
+
+func (d *door) Shut() { d.shut.Store(true) }
+
+func (d *door) Close() {
+	if d.shut.Load() {
+		panic("shut already")
+	}
+}
+
+func TestFailingClose(t *testing.T) { passes(t, harness.Methods(zero[door]).Check) }
