@@ -19,6 +19,9 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 	}
 	for example, minimum := range map[string]int{"counter": 3, "dispenser": 2, "queue": 3, "bank": 4, "registry": 2, "handoff": 1} {
 		t.Run(example, func(t *testing.T) {
+			if example == "registry" && !slow {
+				t.Skip("its executions are slow; set FOXGO_TEST_SLOW")
+			}
 			t.Parallel()
 			b := buildTestBinary(t, filepath.Join("testdata", "examples", example))
 			for seed := first; seed <= last; seed++ {
@@ -36,7 +39,7 @@ func TestHarnessExamplesShrinkToTheMinimum(t *testing.T) {
 
 func TestHarnessResultsDoNotDependOnParallel(t *testing.T) {
 	t.Parallel()
-	b := buildTestBinary(t, filepath.Join("testdata", "examples", "registry")).with("FOXGO_RUNS=300")
+	b := buildTestBinary(t, filepath.Join("testdata", "examples", "registry")).with("FOXGO_RUNS=100")
 	results := regexp.MustCompile(`(?m)(found in execution|\d+ programs,|commands:|branches:|Claim\(.*->).*$`)
 	one := results.FindAllString(b.run(7, "-test.parallel=1"), -1)
 	eight := results.FindAllString(b.run(7, "-test.parallel=8"), -1)

@@ -34,6 +34,9 @@ const (
 // unlimited stands for no limit, and can be added to.
 const unlimited = math.MaxInt / 4
 
+// wholeProgram, as the executions of each program, asks for all its schedules.
+const wholeProgram = 1<<20 + 1
+
 func (p phase) parts() int {
 	return min((p.programs+p.partPrograms-1)/p.partPrograms, (p.runs+p.partRuns-1)/p.partRuns)
 }
@@ -114,7 +117,7 @@ func (s *search) phases(yield func(phase) bool) {
 	case s.exhaustive() && o.Schedules == 0 && runs < unlimited/2:
 		deep.partPrograms, deep.partRuns = unlimited, runs // one program may need them all
 	case s.exhaustive() && o.Schedules == 0:
-		deep = evenPhase(deepPhase, programs, 1<<20, 1)
+		deep = evenPhase(deepPhase, programs, wholeProgram, 1)
 	case counted && each < unlimited:
 		deep = evenPhase(deepPhase, programs, each, max(1, min(partPrograms, partRuns/each)))
 	case counted:

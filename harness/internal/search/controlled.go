@@ -51,13 +51,13 @@ func (c *controlled) subject(p *plan) api.Subject {
 		Frugal: c.frugal,
 		Body:   func() { p.begin().body() },
 		Stuck: func() {
-			if x := p.current; x.waiting(p.expectsWait) {
+			if x := p.current.Load(); x.waiting(p.expectsWait) {
 				x.abandon()
 				x.cleanUp()
 			}
 		},
 		Judge: func(seen *api.Failure) *api.Failure {
-			x := p.current
+			x := p.current.Load()
 			failure := p.judge(x, seen)
 			if !x.ended.Load() {
 				x.abandon()

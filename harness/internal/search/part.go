@@ -231,6 +231,9 @@ func (p *part) advance(c *candidate, batch int, mayReturn bool) api.Result {
 		return api.Result{}
 	}
 	c.search.Time, c.search.Runs = left.Time, min(batch, p.left, p.phase.each-c.executions)
+	if p.phase.each == wholeProgram {
+		c.search.Runs = 0 // or the engine would spend what is left after its proof on sampling
+	}
 	f, result := p.explore(c.plan, c.search)
 	p.tally.explored(c.plan, c.executions == 0, result)
 	made := max(1, result.Executions)

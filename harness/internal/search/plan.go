@@ -2,6 +2,7 @@ package search
 
 import (
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/foxgo/foxgo/harness/internal/consistency"
@@ -26,10 +27,10 @@ type plan struct {
 	memoLessons int // those of the search when the memo was begun
 	doubts      int
 
-	current  *execution
-	history  history                // of the execution being judged
-	failed   *outcome               // of the last execution that failed
-	outcomes map[[2]string]*outcome // of the last with each kind and key
+	current  atomic.Pointer[execution] // the goroutine that looks at a stuck execution has no other link to it
+	history  history                   // of the execution being judged
+	failed   *outcome                  // of the last execution that failed
+	outcomes map[[2]string]*outcome    // of the last with each kind and key
 	mistake  *spec.Mistake
 }
 
@@ -93,9 +94,11 @@ func partitionKey(call *spec.Call) string {
 
 // begin returns a blank execution.
 func (p *plan) begin() *execution {
-	if p.current == nil || !p.current.reusable() {
-		p.current = newExecution(p)
+	x := p.current.Load()
+	if x == nil || !x.reusable() {
+		x = newExecution(p)
 	}
-	p.current.reset()
-	return p.current
+	x.reset()
+	p.current.Store(x)
+	return x
 }

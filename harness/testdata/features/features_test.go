@@ -1,6 +1,5 @@
 // Package features has, for each way to specify a system, one that is correct and
-// one that is broken. Its tests need the scheduler. They all pass, although the
-// summary lists the findings that they expect.
+// one that is broken. Its tests need the scheduler. They all pass.
 package features
 
 import (
