@@ -73,6 +73,7 @@ func (s *search) rehearse(sequence spec.Sequence) (transcript spec.Transcript) {
 	if mistake := <-done; mistake != nil {
 		panic(mistake)
 	}
+	s.spins = s.spins || transcript.Busy
 	return transcript
 }
 

@@ -106,7 +106,7 @@ func (c *controlled) aside(body func(), s *spec.Sequence, _ time.Duration, _ *at
 	case f.Kind == api.Leak:
 		return spec.Ending{Leaked: true}
 	case f.Kind == api.Deadlock || f.Kind == api.Livelock || f.Kind == api.Timeout:
-		return spec.Ending{Stuck: true}
+		return spec.Ending{Stuck: true, Busy: f.Kind != api.Deadlock}
 	default:
 		return spec.Ending{Panic: cmp.Or(f.Message, f.Kind)}
 	}

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -96,6 +97,7 @@ func (s *search) newLottery() *lottery {
 			suspects = append(suspects, p)
 		}
 	}
+	println(fmt.Sprint("DEBUG ", suspects, s.bans, s.unjudged, s.tally.Executions))
 	rest := l.total
 	for _, p := range suspects {
 		l.add(p, rest/float64(len(suspects)))

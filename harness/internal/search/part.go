@@ -208,7 +208,7 @@ func (s *search) generate(oracle *spec.Oracle, brief program.Brief, random *rand
 // it is not for a long program, or one that may spin.
 func (p *part) begin(c *candidate, batch int, mayReturn bool) {
 	mayCover := (p.narrow || p.phase.name == surveyPhase) && p.settings.Strategy == portfolio && batch > 1 &&
-		!c.someHabit(func(h spec.Habit) bool { return h.Waits || h.Sleeps })
+		(!p.spins || !c.someHabit(func(h spec.Habit) bool { return h.Waits || h.Sleeps }))
 	if mayCover {
 		result := p.advance(c, 1, false)
 		p.tally.surveyed(c.pair, result)

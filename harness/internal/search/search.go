@@ -43,6 +43,7 @@ type search struct {
 	habits   spec.Habits
 	lessons  int  // counts the changes to habits
 	stops    bool // executions end with the machine's Stop
+	spins    bool // a call has been seen to wait in a loop
 	bans     program.Bans
 	unjudged program.Bans // programs whose results are known to be wrong
 	system   any          // of the latest execution

@@ -42,6 +42,7 @@ type Runner interface {
 // An Ending is how an execution of a sequence ended.
 type Ending struct {
 	Stuck  bool
+	Busy   bool   // it is stuck in a loop, and not blocked
 	Panic  string // of a call, a goroutine of the model, or the cleanup
 	Leaked bool
 }
