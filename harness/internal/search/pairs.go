@@ -1,7 +1,6 @@
 package search
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -97,7 +96,6 @@ func (s *search) newLottery() *lottery {
 			suspects = append(suspects, p)
 		}
 	}
-	println(fmt.Sprint("DEBUG ", suspects, s.bans, s.unjudged, s.tally.Executions))
 	rest := l.total
 	for _, p := range suspects {
 		l.add(p, rest/float64(len(suspects)))

@@ -122,7 +122,7 @@ func (en *Engine) Sample(subject api.Subject, seed uint64) (f *api.Failure) {
 func (en *Engine) Aside(subject api.Subject, seed uint64, shuffled, hasty bool) (f *api.Failure) {
 	run := func(r *search.Runner, _ *Tally) {
 		r.Leaks = "fail"
-		f = r.Aside(seed, shuffled, patience(hasty))
+		f = r.Aside(seed, shuffled, patience(hasty, sched.Final))
 	}
 	if sched.Controlled() || en.driver == nil {
 		en.with(subject, run)
@@ -133,11 +133,11 @@ func (en *Engine) Aside(subject api.Subject, seed uint64, shuffled, hasty bool) 
 	return f
 }
 
-func patience(hasty bool) sched.Patience {
+func patience(hasty bool, otherwise sched.Patience) sched.Patience {
 	if hasty {
 		return sched.Hasty
 	}
-	return sched.Normal
+	return otherwise
 }
 
 // A session is a search that can go on.
@@ -149,7 +149,7 @@ type session struct {
 func (en *Engine) newSession(s api.Search) *session {
 	c, x := en.Context, new(session)
 	x.judge = search.Judge{
-		Executor: search.Local{Runner: &x.runner}, Like: s.Like, Patience: patience(s.Hasty),
+		Executor: search.Local{Runner: &x.runner}, Like: s.Like, Patience: patience(s.Hasty, sched.Normal),
 		Options: strategy.Options{
 			Seed: s.Seed, Name: cmp.Or(s.Strategy, c.Strategy), Preemptions: c.Preemptions, Pauses: c.Pauses, Near: s.Near,
 			Thorough: s.Thorough, Brief: !s.Thorough,

@@ -49,6 +49,7 @@ const (
 	Normal  Patience = iota // for the search
 	Hasty                   // for repeating what is known to be endless
 	Patient                 // for confirming it
+	Final                   // for what cannot be confirmed: as Normal with timers, and as Patient with work
 	endless
 )
 

@@ -125,6 +125,10 @@ func (p Patience) limits() limits {
 		return limits{5 * millisecond, 1, 100, 0, 100, 0, 0, 20}
 	case Patient:
 		return limits{30 * second, 1000, 200_000, 10 * minute, 3_000_000, 10_000_000, minute, 20_000}
+	case Final:
+		l := Normal.limits()
+		l.effort = Patient.limits().effort
+		return l
 	case endless:
 		return limits{1 << 62, 1 << 30, 1 << 30, 1 << 62, 1 << 30, 1 << 30, 1 << 62, 0}
 	}

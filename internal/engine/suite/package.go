@@ -3,6 +3,7 @@ package suite
 // Execution 1: the whole package, as go test runs it.
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -223,7 +224,7 @@ func (s *suite) conclude(p *packageRun, rounds []*round) (code int, err error) {
 			code, epilogue = 1, s.Format.framed("FAIL\n")
 		}
 	case code == 0:
-	case known && !strings.Contains(epilogue, "--- FAIL"):
+	case !strings.Contains(epilogue, "--- FAIL") && (known || excused(rounds) && s.sleepsTooLong(rounds)):
 		code = 0
 	default:
 		if code, epilogue, err = s.concludeNatively(p, rounds); err != nil {
@@ -232,6 +233,22 @@ func (s *suite) conclude(p *packageRun, rounds []*round) (code int, err error) {
 	}
 	_, _ = io.WriteString(s.out, s.Format.verdict(epilogue, code == 0, s.Measures))
 	return code, nil
+}
+
+// excused reports whether a package whose tests have all passed had a failure in its run.
+func excused(rounds []*round) bool {
+	return slices.ContainsFunc(rounds, func(r *round) bool {
+		return slices.ContainsFunc(r.tests, func(t *test) bool { return t.first.Failure != nil || t.first.CutShort })
+	})
+}
+
+// sleepsTooLong reports whether a test can pass only in virtual time, so that go test has no verdict to ask for.
+func (s *suite) sleepsTooLong(rounds []*round) bool {
+	const usualTimeout = 10 * time.Minute
+	limit := cmp.Or(s.invocation.Timeout, usualTimeout)
+	return slices.ContainsFunc(rounds, func(r *round) bool {
+		return slices.ContainsFunc(r.tests, func(t *test) bool { return t.first.Facts.Virtual > limit })
+	})
 }
 
 // concludeNatively deals with a run that has failed although no test has: by
@@ -255,13 +272,10 @@ func (s *suite) concludeNatively(p *packageRun, rounds []*round) (code int, epil
 			epilogue = "foxgo: without the scheduler, the package's tests fail:\n" + indent(original) + epilogue
 		}
 	}
-	excused := slices.ContainsFunc(rounds, func(r *round) bool {
-		return slices.ContainsFunc(r.tests, func(t *test) bool { return t.first.Failure != nil || t.first.CutShort })
-	})
 	switch last := len(s.status.Tests) - 1; {
 	case code != 0 && !strings.Contains(epilogue, "--- FAIL"):
 		s.status.Tests = append(s.status.Tests, config.Test{Name: "TestMain", Failed: true, Alone: true})
-	case code == 0 && !excused && last >= 0:
+	case code == 0 && !excused(rounds) && last >= 0:
 		s.status.Tests[last].Notes = append(s.status.Tests[last].Notes,
 			"what follows the tests (examples, fuzz seeds, the end of TestMain) fails under the scheduler, and was judged without it")
 	}

@@ -90,6 +90,18 @@ func TestRunsOnce(t *testing.T) {
 	<-done
 }
 
+// passes: it counts on work outlasting a timer
+func TestShortTimeoutThatWorkAlwaysHits(t *testing.T) {
+	var expired atomic.Bool
+	time.AfterFunc(time.Microsecond, func() { expired.Store(true) })
+	for range 100 { // long enough for a loaded machine
+		bare.Work()
+	}
+	if !expired.Load() {
+		t.Fatal("not expired")
+	}
+}
+
 func TestBusyGoroutineLeftBehind(t *testing.T) {
 	var never atomic.Bool
 	go func() {

@@ -1,6 +1,7 @@
 package verdicts
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"runtime"
@@ -166,7 +167,9 @@ func TestErrorFromAGoroutineThatIsNotControlled(t *testing.T) {
 
 func TestRunsTestsOfItsOwn(t *testing.T) {
 	inner := 0
-	allButSkip := func(pattern, _ string) (bool, error) { return !strings.Contains(pattern, "^$"), nil }
+	allButSkip := func(pattern, _ string) (bool, error) {
+		return strings.Contains(flag.Lookup("test.run").Value.String(), pattern), nil
+	}
 	testing.RunTests(allButSkip, []testing.InternalTest{{Name: "inner", F: func(*testing.T) { inner++ }}})
 	if busy(); inner != 1 {
 		t.Fatal(inner)

@@ -197,15 +197,6 @@ func TestOutlastsTheTimeoutInSomeSchedules(t *testing.T) {
 	}
 }
 
-// passes: it counts on work outlasting a timer
-func TestShortTimeoutThatWorkAlwaysHits(t *testing.T) {
-	var expired atomic.Bool
-	time.AfterFunc(time.Microsecond, func() { expired.Store(true) })
-	if bare.Work(); !expired.Load() {
-		t.Fatal("not expired")
-	}
-}
-
 // slow
 func TestSlowTurnsUntilADeadline(t *testing.T) {
 	turns := 0

@@ -159,6 +159,9 @@ const (
 	foxWatchTick    = 5e6
 	foxSyscallTicks = 5
 	foxRunningTicks = 200
+	// It waits as long again for each foxDeepStack bytes of stack, since endless
+	// recursion is a finding only while the goroutine has the baton.
+	foxDeepStack = 8 << 20
 )
 
 // foxWatch also keeps one thread busy in the eyes of checkdead, which would
@@ -182,7 +185,7 @@ func foxWatch() {
 		}
 		if inSyscall >= foxSyscallTicks {
 			foxSteal(gp, progress, "system call")
-		} else if ticks >= foxRunningTicks {
+		} else if ticks >= foxRunningTicks*(1+int((gp.stack.hi-gp.stack.lo)/foxDeepStack)) {
 			foxSteal(gp, progress, "code without yields")
 		}
 	}
