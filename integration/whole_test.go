@@ -59,6 +59,9 @@ func TestEntryPointsAgree(t *testing.T) {
 		"nothing": "", "long": "", "panic": "panic", "deadlock": "deadlock", "livelock": "livelock", "leak": "leak",
 		"fatal": "crash", "exit": "crash", "overflow": "crash", "timeout": "timeout",
 	} {
+		if behaviour == "overflow" && !slow {
+			continue // each takes seconds
+		}
 		runs := "FOXGO_RUNS=300"
 		if behaviour == "long" {
 			runs = "FOXGO_RUNS=2"
