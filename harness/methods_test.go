@@ -55,6 +55,8 @@ func TestMethodsTakesWhatItCanAndSaysWhatItCannot(t *testing.T) {
 func TestModelMustHaveTheSameMethods(t *testing.T) {
 	m := harness.NewWithModel(plain(zero[atomic.Int64]), zero[atomic.Int32]).AddMethods("Load")
 	outcome(t, m.Check).failsWith("it is a func() int64 in the system and a func() int32 in the model")
+	outcome(t, harness.NewWithModel(plain(zero[tally]), zero[wideTally]).AddMethods().CheckSequential).passes().
+		logs("method Get is left out: it is a func() int in the system and a func() int64 in the model")
 }
 
 func TestResultsAreComparedAsReturned(t *testing.T) {

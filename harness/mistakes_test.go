@@ -152,7 +152,7 @@ func TestCommonSlipsAreNamed(t *testing.T) {
 	locked := harness.New(plain(func() lockedUp { return lockedUp{} }))
 
 	for want, check := range map[string]func(testing.TB, ...harness.Option){
-		"Get cannot be a command: it is a func() int in the system and a func() int64 in the model": harness.NewWithModel(plain(zero[tally]), zero[wideTally]).AddMethods().CheckSequential,
+		"Get cannot be a command: it is a func() int in the system and a func() int64 in the model": harness.NewWithModel(plain(zero[tally]), zero[wideTally]).AddMethods("Get").CheckSequential,
 		"the system, a harness_test.tally, is passed by value":                                      harness.Methods(func() tally { return tally{} }).CheckSequential,
 		"each command would get its own copy of it and of its locks":                                locked.CheckSequential,
 		"the model, a harness_test.tallyModel, is passed by value, and Inc has a pointer receiver":  harness.NewWithModel(plain(zero[tally]), func() tallyModel { return tallyModel{} }).AddMethods().CheckSequential,

@@ -106,8 +106,8 @@ func (k *maker) bind(model reflect.Type) error {
 		return err
 	}
 	if signature != modelSignature {
-		return mismatch{fmt.Errorf("it is a %v in the system and a %v in the model; "+
-			"make them agree, write the command with Call, or leave it out with Without", signature, modelSignature)}
+		return fmt.Errorf("it is a %v in the system and a %v in the model; "+
+			"make them agree, write the command with Call, or leave it out with Without", signature, modelSignature)
 	}
 	k.signature, k.Run, k.Model = signature, k.caller(method), k.caller(modelMethod)
 	k.Method.Accept, k.Method.Source = k.accept, k.source
