@@ -109,17 +109,17 @@ func lineAt(data []byte, offset int64) int {
 
 func decodeRecord(o *object) Record {
 	r := Record{
-		Package: need[string](o, "package"),
-		Test:    need[string](o, "test"),
-		Run:     optional[string](o, "run"),
-		Skip:    optional[string](o, "skip"),
-		Flags:   optional[[]string](o, "flags"),
-		Tests: optional[[]string](o, "tests"),
+		Package:    need[string](o, "package"),
+		Test:       need[string](o, "test"),
+		Run:        optional[string](o, "run"),
+		Skip:       optional[string](o, "skip"),
+		Flags:      optional[[]string](o, "flags"),
+		Tests:      optional[[]string](o, "tests"),
 		Invocation: decodeInvocation(o),
-		Seed:    o.seed("seed"),
-		Stall:   o.duration("stall"),
-		Leaks:   need[string](o, "leaks"),
-		Failure: decodeFailure(o.child("failure")),
+		Seed:       o.seed("seed"),
+		Stall:      o.duration("stall"),
+		Leaks:      need[string](o, "leaks"),
+		Failure:    decodeFailure(o.child("failure")),
 	}
 	switch {
 	case r.Package == "":

@@ -29,7 +29,7 @@ type scheduleJSON struct {
 	Turns string `json:"turns"`
 	Picks string `json:"picks,omitempty"`
 	Paces string `json:"paces,omitempty"`
-	Rules uint8 `json:"rules,omitempty"`
+	Rules uint8  `json:"rules,omitempty"`
 	Check string `json:"check"`
 }
 

@@ -17,9 +17,10 @@ type stopwatch struct {
 func (e *Execution) pace(site uint32) int64 {
 	usual := int64(turnEffort)
 	for _, p := range e.Paces {
-		if p.Site == site {
+		switch p.Site {
+		case site:
 			return p.Nanos
-		} else if p.Site == 0 {
+		case 0:
 			usual = p.Nanos
 		}
 	}

@@ -42,7 +42,7 @@ func (j *Judge) begin(s *suspect) *examination {
 // examine settles the subject, or lets its search go on.
 func (j *Judge) examine(s *suspect) error {
 	if j.Like != nil {
-		j.Verdict.Finding, j.Settled = &s.Finding, true
+		j.Finding, j.Settled = &s.Finding, true
 		return nil
 	}
 	s.Setting = s.settings[0]
@@ -93,7 +93,7 @@ func (x *examination) run() {
 
 func (x *examination) doing(what string) {
 	if x.Doing != nil {
-		x.Doing(what, &x.suspect.Finding)
+		x.Doing(what, &x.Finding)
 	}
 }
 
@@ -238,11 +238,11 @@ func (x *examination) report() bool {
 	reported := Shown
 	if x.Report != nil && x.err == nil {
 		// The report is what the user waits for, so it has its share of the limit in any case.
-		reported, x.err = x.Report(x.suspect.Finding, max(x.ends, x.Now()+(x.ends-x.began)/4))
+		reported, x.err = x.Report(x.Finding, max(x.ends, x.Now()+(x.ends-x.began)/4))
 	}
 	switch reported {
 	case Shown:
-		x.Verdict.Finding, x.Settled = &x.suspect.Finding, true
+		x.Verdict.Finding, x.Settled = &x.Finding, true
 	case Known:
 		x.ignore(false)
 	}
@@ -279,7 +279,7 @@ const NotAgain = "did not repeat"
 
 func (x *examination) doubt(why string) {
 	x.Doubt = why
-	x.Verdict.Finding, x.Settled = &x.suspect.Finding, true
+	x.Verdict.Finding, x.Settled = &x.Finding, true
 }
 
 // Brief describes a failure in a few words.

@@ -43,7 +43,7 @@ func (x *examination) first() Attempt {
 // needsOthers reports whether the test fails for being run without the others.
 // It is then searched after those that it needs, or only beside its partners.
 func (x *examination) needsOthers() bool {
-	alone := &x.Judge.Setting
+	alone := &x.Setting
 	if !x.firstPassed || x.passed || alone.Prelude != nil || len(x.Earlier) == 0 && !x.Partnered {
 		return false
 	}
@@ -95,7 +95,7 @@ func (x *examination) onlyTooFast() bool {
 
 // alwaysFails reports whether no schedule that is tried passes.
 func (x *examination) alwaysFails() bool {
-	if x.passed && len(x.suspect.Setting.Tests) == len(x.Judge.Setting.Tests) {
+	if x.passed && len(x.suspect.Setting.Tests) == len(x.Setting.Tests) {
 		return false
 	}
 	stop := x.stopAfter(alwaysTime)
