@@ -16,8 +16,9 @@ type foxCallerInfo struct {
 	inTest   bool // it is in a test file, or in foxgo's library
 }
 
-// foxCallers remembers the answers by the return addresses that decide them.
-var foxCallers [4096]struct {
+// foxCallers remembers the answers by the return addresses that decide them. A
+// key has several places, or two that every execution needs would evict each other.
+var foxCallers [2048][4]struct {
 	key  uintptr
 	info foxCallerInfo
 }
@@ -34,12 +35,18 @@ func foxCaller() foxCallerInfo {
 	if key == 0 || getg().fox.state != foxRunning {
 		return foxFindCaller()
 	}
-	entry := &foxCallers[key%uintptr(len(foxCallers))]
-	if entry.key != key {
-		info := foxFindCaller()
-		entry.key, entry.info = key, info
+	places := &foxCallers[key%uintptr(len(foxCallers))]
+	for i := range places {
+		if places[i].key == key {
+			return places[i].info
+		}
 	}
-	return entry.info
+	info := foxFindCaller()
+	for i := len(places) - 1; i > 0; i-- {
+		places[i] = places[i-1]
+	}
+	places[0].key, places[0].info = key, info
+	return info
 }
 
 // foxStackKey returns a hash of so many return addresses on the caller's stack.
