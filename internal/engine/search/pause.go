@@ -35,6 +35,7 @@ func underTest(t *sched.Task) bool {
 // stuckUnderTest reports whether a hang is in the code under test. That it has
 // idle goroutines of its own says nothing: the test has to be stuck in it, by
 // itself or through a WaitGroup, or some goroutine has to be at one of its locks.
+// Nor does a read from a peer that has given up, which the test may have told it to make.
 func stuckUnderTest(e *sched.Execution) bool {
 	isTest := func(t *sched.Task) bool { return t.RunsTest() || t.Index == 0 || t.Planned }
 	joins := slices.ContainsFunc(e.Tasks, func(t *sched.Task) bool {
@@ -44,6 +45,6 @@ func stuckUnderTest(e *sched.Execution) bool {
 		atLock := e.Stranded(t) && (t.Wait == sched.WaitLock || t.Wait == sched.WaitReadLock)
 		joined := joins && t.Parent != nil && isTest(t.Parent) && trace.StartedByTest(t)
 		stuck := e.Stranded(t) || t.State == sched.Ready || t.Wait == sched.WaitSleep // and not woken to try again
-		return !t.Older && stuck && (isTest(t) || atLock || joined) && underTest(t)
+		return !t.Older && stuck && (isTest(t) || atLock || joined) && underTest(t) && !trace.AwaitsInput(t)
 	})
 }

@@ -3,6 +3,7 @@ package suite
 // A test is the search.Executor that has workers make its executions.
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -108,7 +109,9 @@ func (s *suite) notStarted(death *worker.Death) error {
 // doIn is do for a job with a scheduler.
 func (t *test) doIn(setting search.Setting, job *worker.Job, limit time.Duration, progress func(*worker.Progress)) (*worker.Reply, *worker.Death, string, error) {
 	t.dropReused()
-	reply, death, output, err := t.do(job, setting.Saved, worker.Options{Epoch: job.Context.Epoch, Capture: job.Show || job.Announce != 0}, limit, progress)
+	race := job.Attempt != nil && job.Attempt.Like != nil && job.Attempt.Like.Kind == api.DataRace
+	options := worker.Options{Epoch: job.Context.Epoch, Capture: job.Show || job.Announce != 0 || race}
+	reply, death, output, err := t.do(job, setting.Saved, options, limit, progress)
 	return reply, death, worker.Shown(output), err
 }
 
@@ -127,7 +130,6 @@ func (t *test) Try(setting search.Setting, a search.Attempt) (search.Trial, erro
 		return t.tryReusing(setting, job)
 	}
 	pausedRace := a.Like != nil && a.Like.Kind == api.DataRace && strategy.Pauses(a.Schedule)
-	job.Show = pausedRace
 	reply, death, output, err := t.doIn(setting, job, a.Limit, nil)
 	switch {
 	case err != nil:
@@ -135,7 +137,6 @@ func (t *test) Try(setting search.Setting, a search.Attempt) (search.Trial, erro
 	case death != nil && death.Late:
 		return search.Trial{Late: true}, nil
 	case death != nil:
-		job.Show = false
 		return t.watchCrash(setting, job, worker.Every, a.Limit)
 	case pausedRace && !reply.Trial.Facts.CutSleep && !racesUnderTest(output):
 		reply.Trial.Failure = nil
@@ -203,7 +204,7 @@ func (t *test) publication(f search.Finding) *worker.Job {
 // publish traces a finding and makes it the test's.
 func (t *test) publish(f search.Finding, deadline time.Duration) (search.Reported, error) {
 	const tries = 4 // for a test that deals with the outside world
-	job := t.publication(f)
+	job, untraced := t.publication(f), ""
 	for i := 0; i < tries && t.Now() < deadline; i++ {
 		reply, death, output, err := t.doIn(f.Setting, job, deadline-t.Now(), nil)
 		switch {
@@ -212,7 +213,12 @@ func (t *test) publish(f search.Finding, deadline time.Duration) (search.Reporte
 		case death != nil:
 			job.Halt = f.Failure.Kind == api.Crash
 		case reply.Report != "" && (reply.Divergence == "" || i > 0):
-			return t.owner(f.Test).accept(reply, output), nil
+			return t.owner(f.Test).accept(reply, cmp.Or(untraced, output)), nil
+		case f.Failure.Kind == api.DataRace && !job.Raced:
+			if untraced, err = t.showRace(f, deadline); err != nil {
+				return search.NotRepeated, err
+			}
+			job.Raced = untraced != ""
 		case job.Attempt.Patience == sched.Hasty:
 			job.Attempt.Patience = sched.Normal
 		default:
@@ -220,6 +226,19 @@ func (t *test) publish(f search.Finding, deadline time.Duration) (search.Reporte
 		}
 	}
 	return search.NotRepeated, nil
+}
+
+// showRace returns the detector's report on an execution that is neither traced nor
+// shown, or "" if there is none. A tracer's work can make the detector forget an
+// access, and the locks of a test's log can order two.
+func (t *test) showRace(f search.Finding, deadline time.Duration) (string, error) {
+	job := t.job(f.Setting)
+	job.Attempt = new(search.ToTrace(&f.Failure))
+	reply, death, output, err := t.doIn(f.Setting, job, max(deadline-t.Now(), 1), nil)
+	if err != nil || death != nil || !search.Same(reply.Trial.Failure, &f.Failure) {
+		return "", err
+	}
+	return output, nil
 }
 
 // accept makes a published finding the test's.

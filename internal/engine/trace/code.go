@@ -2,9 +2,11 @@ package trace
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 
+	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
@@ -28,6 +30,14 @@ func CodeOf(t *sched.Task) Code {
 		return TestCode
 	}
 	return CodeUnderTest
+}
+
+// AwaitsInput reports whether a blocked task reads from a connection or a pipe.
+func AwaitsInput(t *sched.Task) bool {
+	var s symbols
+	return slices.ContainsFunc(s.stackOf(t).standard, func(f report.Frame) bool {
+		return slices.Contains([]string{"net.(*pipe).Read", "io.(*PipeReader).Read", "internal/poll.(*FD).Read"}, f.Func)
+	})
 }
 
 // Here returns the innermost user's frame on the caller's stack.

@@ -146,7 +146,7 @@ func attempt(job *Job, r *search.Runner, reply *Reply) {
 		return
 	}
 
-	if tracer.Halted() {
+	if tracer.Halted() || job.Raced {
 		trial.Failure = a.Like
 	}
 	reply.Divergence = tracer.Divergence(r.Last, a.Schedule.Turns)

@@ -61,6 +61,7 @@ type Job struct {
 	Trace   bool             // find out where the attempt diverges
 	Publish *artifact.Record // and report it, if it fails as the record does
 	Halt    bool             // just before the process would die of that
+	Raced   bool             // the attempt is known to have a data race, whether or not the detector says so again
 	Notes   []string         // for that report
 
 	Native bool // run the tests in a worker without a scheduler

@@ -174,3 +174,8 @@ func TestShortSleepStillSettles(t *testing.T) {
 		t.Fatal("not settled")
 	}
 }
+
+// fails: DATA RACE(?s:.*)data race found in execution 1
+func TestLogAfterTheTestHasEnded(t *testing.T) {
+	go t.Log("late")
+}

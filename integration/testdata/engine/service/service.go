@@ -2,6 +2,8 @@
 package service
 
 import (
+	"context"
+	"io"
 	"iter"
 	"strings"
 	"sync/atomic"
@@ -76,4 +78,19 @@ func Cells(rows []string, separator string) iter.Seq[string] {
 			}
 		}
 	}
+}
+
+// Greet writes a byte, unless ctx has ended.
+func Greet(ctx context.Context, w io.Writer) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	_, err := w.Write([]byte{1})
+	return err
+}
+
+// AwaitGreeting reads it.
+func AwaitGreeting(r io.Reader) error {
+	_, err := r.Read(make([]byte, 1))
+	return err
 }

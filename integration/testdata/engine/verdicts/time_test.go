@@ -2,6 +2,8 @@ package verdicts
 
 import (
 	"context"
+	"errors"
+	"net"
 	"os"
 	"path/filepath"
 	"sync"
@@ -260,4 +262,16 @@ func TestStarvedMutexIsHandedOver(t *testing.T) {
 		served.Store(true)
 		mu.Unlock()
 	})
+}
+
+// After a long pause nothing is written, and the test has not thought of that.
+func TestReadFromAPeerWithATimeout(t *testing.T) {
+	near, far := net.Pipe()
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	sent := make(chan error, 1)
+	go func() { sent <- service.Greet(ctx, far) }()
+	if err := errors.Join(service.AwaitGreeting(near), <-sent); err != nil {
+		t.Fatal(err)
+	}
 }
