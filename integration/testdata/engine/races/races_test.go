@@ -175,7 +175,7 @@ func TestShortSleepStillSettles(t *testing.T) {
 	}
 }
 
-// fails: DATA RACE(?s:.*)data race found in execution 1
+// fails: DATA RACE(?s:.*)data race found
 func TestLogAfterTheTestHasEnded(t *testing.T) {
-	go t.Log("late")
+	t.Run("inner", func(t *testing.T) { go t.Log("late") })
 }
