@@ -105,8 +105,10 @@ func (e *Execution) tooManyTicks() bool {
 	}
 	if endless && e.ticks%16 == 0 {
 		// The clock may yet reach a timer that has been pending all along. Unless
-		// the test waits for it, that is left for the patient to find out.
-		if _, age := hostLastTimer(horizon); age <= (now-since)/2 || l != Patient.limits() && !e.testMayAwaitTimer() {
+		// the test waits for it, that is left for the patient to find out. So it
+		// is in any case once a hang has lasted for the MinSteps that were expected.
+		expected := e.Patience == Hasty && e.MinSteps > 0
+		if _, age := hostLastTimer(horizon); age <= (now-since)/2 || l != Patient.limits() && (expected || !e.testMayAwaitTimer()) {
 			return true
 		}
 	}

@@ -102,6 +102,36 @@ func TestShortTimeoutThatWorkAlwaysHits(t *testing.T) {
 	}
 }
 
+// The distant timer might end the select, but minimising need not wait for it each time.
+// fails: deadlock found.*minimised to 1 preemption
+func TestStuckInASelectBesideADistantTimer(t *testing.T) {
+	stop := make(chan bool)
+	defer close(stop)
+	defer time.AfterFunc(time.Minute, func() {}).Stop()
+	for range 2 {
+		go func() {
+			for tick := time.Tick(10 * time.Millisecond); ; {
+				select {
+				case <-tick:
+				case <-stop:
+					return
+				}
+			}
+		}()
+	}
+	ready := make(chan bool)
+	go func() {
+		select {
+		case ready <- true:
+		default:
+		}
+	}()
+	select {
+	case <-ready:
+	case <-stop:
+	}
+}
+
 func TestBusyGoroutineLeftBehind(t *testing.T) {
 	var never atomic.Bool
 	go func() {
