@@ -54,6 +54,29 @@ func TestSeedDecidesEveryExecution(t *testing.T) {
 	}
 }
 
+// For its index, a run with pages watches each yield of the first few executions.
+func TestPassingYieldsChangesNothing(t *testing.T) {
+	t.Parallel()
+	b := buildTestBinary(t, filepath.Join("integration", "testdata", "engine", "passing"))
+	for _, runs := range []int{1, 8} {
+		passed, announced := b.digest(runs), b.digest(runs, "FOXGO_HTML="+t.TempDir())
+		if passed != announced || passed.executions != uint32(runs) {
+			t.Errorf("%d executions: got %v, and with every yield announced %v", runs, passed, announced)
+		}
+	}
+}
+
+// A yield that is a call makes long tests twice as slow, and the compiler's budget is nearly used up.
+func TestYieldsAreInlined(t *testing.T) {
+	t.Parallel()
+	out, err := engineCommand(t, "foxgo", "test", "-c", "-o", filepath.Join(t.TempDir(), "test.exe"), "-gcflags=-m", "./passing").CombinedOutput()
+	for _, function := range []string{"FoxLoad[", "FoxAt[", "FoxYield", "foxPassOr"} {
+		if !strings.Contains(string(out), "inlining call to runtime."+function) {
+			t.Errorf("%s is not inlined (%v):\n%s", function, err, out)
+		}
+	}
+}
+
 func TestSeedGivesTheSameOnTheNextGo(t *testing.T) {
 	if !slow {
 		t.Skip("builds the standard library of another toolchain; set FOXGO_TEST_SLOW=1")

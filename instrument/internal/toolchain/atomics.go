@@ -4,6 +4,9 @@ package toolchain
 // methods get a call of the hook. Its functions cannot: the compiler knows them
 // by name, and puts an instruction in place of the call. So each has a twin with
 // a hook, FoxAddInt64 for AddInt64, to which rewrite.Atomics points its callers.
+//
+// The atomics inside package sync are no yields. The hook would find that out,
+// but by looking at the stack, so they use twins of the types that have no hook.
 
 import (
 	"fmt"
@@ -53,8 +56,13 @@ func atomicEdits() []fileEdits {
 		{"sync/atomic/type.go", append(methods("x", intOperations, atomicIntegers...), methods("x", anyOperations, "Bool", "Pointer")...)},
 		{"sync/atomic/value.go", methods("v", anyOperations, "Value")},
 		{"sync/map.go", mapEdits},
+		{"sync/rwmutex.go", []edit{unhooked("rw.readerCount", "Int32"), unhooked("rw.readerWait", "Int32")}},
+		{"sync/waitgroup.go", []edit{unhooked("wg.state", "Uint64")}},
+		{"sync/once.go", []edit{unhooked("o.done", "Bool")}},
 	}
 }
+
+func unhooked(variable, typ string) edit { return everywhere(variable, "(*atomic.Fox"+typ+")(&$)") }
 
 // atomicTwins returns a file with the twins of the functions of sync/atomic.
 func atomicTwins() []byte {

@@ -27,6 +27,7 @@ type edit struct {
 	// or expression to replace. With none, code goes first in the function, or
 	// last in the struct.
 	targets []string
+	every   bool // it replaces each expression in the file that is the target
 }
 
 // first puts a statement at the start of a function.
@@ -37,7 +38,14 @@ func field(typ, code string) edit { return edit{decl: typ, code: code} }
 
 // change replaces the one statement or expression in a function that is spelt
 // as one of the targets. A $ in code stands for it.
-func change(function, code string, targets ...string) edit { return edit{function, code, targets} }
+func change(function, code string, targets ...string) edit {
+	return edit{decl: function, code: code, targets: targets}
+}
+
+// everywhere is change for each place in the file that has the expression.
+func everywhere(target, code string) edit {
+	return edit{code: code, targets: []string{target}, every: true}
+}
 
 // text replaces the one line of the file that is old.
 func text(old, code string) edit { return edit{code: code, targets: []string{old}} }
@@ -59,6 +67,14 @@ func apply(src []byte, edits []edit) ([]byte, error) {
 	offset := fset.File(file.Pos()).Offset
 	var splices []splice
 	for _, e := range edits {
+		if e.every {
+			found := e.matches(file, src, offset)
+			if len(found) == 0 {
+				return nil, fmt.Errorf("it has no %q", e.targets[0])
+			}
+			splices = append(splices, found...)
+			continue
+		}
 		if e.decl == "" {
 			s, err := e.line(src)
 			if err != nil {
@@ -111,8 +127,16 @@ func (e edit) place(body *ast.BlockStmt, src []byte, offset func(token.Pos) int)
 		at := offset(body.Lbrace) + 1
 		return splice{at, at, " " + e.code + ";"}, nil
 	}
-	var found []splice
-	ast.Inspect(body, func(n ast.Node) bool {
+	found := e.matches(body, src, offset)
+	if len(found) != 1 {
+		return splice{}, fmt.Errorf("%s has %q %d times instead of once", e.decl, e.targets[0], len(found))
+	}
+	return found[0], nil
+}
+
+// matches replaces the targets within a node.
+func (e edit) matches(within ast.Node, src []byte, offset func(token.Pos) int) (found []splice) {
+	ast.Inspect(within, func(n ast.Node) bool {
 		if n == nil {
 			return false
 		}
@@ -123,10 +147,7 @@ func (e edit) place(body *ast.BlockStmt, src []byte, offset func(token.Pos) int)
 		}
 		return i < 0
 	})
-	if len(found) != 1 {
-		return splice{}, fmt.Errorf("%s has %q %d times instead of once", e.decl, e.targets[0], len(found))
-	}
-	return found[0], nil
+	return found
 }
 
 // declarations returns the bodies of a file's functions and the fields of its struct types.

@@ -114,6 +114,8 @@ var schedulerEdits = []fileEdits{
 		first("signal_enable", "foxWorld.signals = true"),
 	}},
 	{"runtime/traceback.go", []edit{
+		first("isSystemGoroutine", "if *foxUserStart(gp) == gp.startpc { return false }"),
+		change("isSystemGoroutine", "foxNoteStart(gp, $)", `stringslite.HasPrefix(funcname(f), "runtime.")`),
 		change("tracebacksomeothers", "$ || gp.fox.hidden && level < 2", "!showf(gp)"),
 	}},
 	{"sync/pool.go", []edit{
@@ -129,6 +131,8 @@ var schedulerEdits = []fileEdits{
 	{"sync/rwmutex.go", []edit{
 		first("RWMutex.Lock", "if runtime_foxOn { foxYield(foxLock, rw) }"),
 		first("RWMutex.Unlock", "if runtime_foxOn { foxYield(foxUnlock, rw) }"),
+		change("RWMutex.Lock", "foxNoYield(foxLock); $", "rw.w.Lock()"),
+		change("RWMutex.Unlock", "foxNoYield(foxUnlock); $", "rw.w.Unlock()"),
 		first("RWMutex.TryLock", "if runtime_foxOn { foxYield(foxTryLock, rw) }"),
 		first("RWMutex.RLock", "if runtime_foxOn { foxYield(foxRLock, rw) }"),
 		first("RWMutex.RUnlock", "if runtime_foxOn { foxYield(foxRUnlock, rw) }"),
@@ -136,6 +140,8 @@ var schedulerEdits = []fileEdits{
 	}},
 	{"sync/waitgroup.go", []edit{
 		first("WaitGroup.Add", "if runtime_foxOn { foxYield(foxAdd, wg) }"),
+		change("WaitGroup.Go", "foxNoYield(foxAdd); $", "wg.Add(1)"),
+		change("WaitGroup.Go", "foxNoYield(foxAdd); $", "wg.Done()"),
 		first("WaitGroup.Wait", "if runtime_foxOn { foxYield(foxWait, wg) }"),
 	}},
 	{"sync/once.go", []edit{

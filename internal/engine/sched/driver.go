@@ -215,6 +215,7 @@ func (d *Driver) blank(s *slot) *Execution {
 	d.lasting.world.serial++
 	e.lasting, e.serial, e.races = &d.lasting, d.lasting.world.serial, hostRaces()
 	e.Clock.ID, e.Clock.Op, e.Pause.ID, e.start = ClockID, OpAny, ClockID, d.start
+	e.nextGrant = stepsBeforePassing
 	return e
 }
 

@@ -62,6 +62,7 @@ type state struct {
 	settleTurns int              // times that a task has given way meanwhile
 	weight      int              // of Turns; see maxTurns
 	labelled    bool             // the Observer is Labelled
+	grants
 	timing
 	progress
 	effort
@@ -193,24 +194,18 @@ func (e *Execution) pass(next *Task) goroutine {
 		next.Resuming = false
 		e.notify(Resumed, next)
 	} else {
-		e.noteProgress(next)
-		e.noteOrder(next)
+		if 1<<next.Op&neutral == 0 {
+			e.noteAccess(next)
+		}
 		e.notify(Performs, next)
 	}
 	if e.over {
 		return hostDriver()
 	}
-	if e.Steps >= stepsBeforePassing {
+	if e.Steps >= e.nextGrant {
 		e.grant(next)
 	}
 	return next.g
-}
-
-// noteOrder adds the access that t performs to Order, if another could have come first.
-func (e *Execution) noteOrder(t *Task) {
-	if len(e.Ready) > 1 && 1<<t.Op&neutral == 0 && t.Shared() && !e.Private.Has(t.Site) {
-		e.Order = (e.Order ^ e.Order>>32 ^ uint64(t.ID)<<32 ^ uint64(t.Site)) * 0x9e3779b97f4a7c15
-	}
 }
 
 func (e *Execution) noteChoice() {
@@ -272,14 +267,15 @@ func (e *Execution) endTurn(t *Task, step int) {
 	if e.decided() || e.depth == 0 {
 		return
 	}
-	turn := Turn{G: t.ID, Mark: t.Mark, Step: step}
+	e.Turns = append(e.Turns, Turn{})
+	turn := &e.Turns[len(e.Turns)-1] // filling it in place is twice as fast
+	turn.G, turn.Mark, turn.Step = t.ID, t.Mark, step
 	if step != untilBlocked {
 		turn.Site = t.Site
 		if t.Library {
 			turn.Visit = t.Visit
 		}
 	}
-	e.Turns = append(e.Turns, turn)
 	e.weight += 1 + len(e.Ready)/Crowd
 	if e.decided() {
 		e.Strategy = nil

@@ -20,15 +20,26 @@ var hostHasTimers bool
 
 //go:linkname hostPass runtime.foxPass
 var hostPass struct {
-	left, granted          int64
-	ops                    uint64
-	private                *Private
-	seen                   uint64
-	counts, walks, library int64
-	site, visit            uint32
-	deadline               int64
-	late, overflow         bool
-	frugal                 bool
+	granted        int64
+	ops            uint64
+	private        *Private
+	turns          int64
+	outermost      uintptr
+	passed         passed
+	behind         bool
+	depth          uintptr
+	visit          uint32
+	deadline       int64
+	late, overflow bool
+	frugal         bool
+}
+
+type passed struct {
+	steps, library       int64
+	counts, walks, turns int64
+	countsAtTurn         int64
+	seen                 uint64
+	site                 uint32
 }
 
 //go:linkname hostRules runtime.foxRules
@@ -145,9 +156,6 @@ func hostOutside() (posted, away, open, unbidden, finalizing bool)
 
 //go:linkname hostStack runtime.foxStack
 func hostStack(g goroutine, pcs []uintptr) int
-
-//go:linkname hostDepth runtime.foxDepth
-func hostDepth() uintptr
 
 //go:linkname hostOrigin runtime.foxOrigin
 func hostOrigin(g goroutine) (statement, function uintptr)

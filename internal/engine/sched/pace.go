@@ -27,13 +27,13 @@ func (e *Execution) pace(site uint32) int64 {
 	return usual
 }
 
-// timeTurn gives a Pace to the loops that have kept the scheduler busy for
+// timeTurns gives a Pace to the loops that have kept the scheduler busy for
 // long, while far less virtual time has passed.
-func (e *Execution) timeTurn(site uint32) {
+func (e *Execution) timeTurns(site uint32, n int64) {
 	w := &e.stopwatch
 	w.sites[site%uint32(len(w.sites))] = site
-	w.turns++
-	if w.turns%8 != 0 {
+	w.turns += n
+	if w.turns%8 >= n { // reading the time is not free
 		return
 	}
 	now := RealTime()

@@ -30,20 +30,30 @@ const (
 // noSites is an empty set.
 var noSites Private
 
+// grants keeps an execution from paying for grants that are hardly used, as
+// when it switches at every other yield.
+type grants struct {
+	nextGrant int // the steps at which one is worth trying
+	unused    int // steps that the latest ones have added to that
+}
+
 // grant lets t, which is about to run, pass the yields that cannot matter.
 func (e *Execution) grant(t *Task) {
+	e.unused = min(2*e.unused+1, stepsBeforePassing)
+	e.nextGrant = e.Steps + e.unused/4
 	if e.Rules < 2 || len(e.atMaps) > 0 || t.spin.watched != nil || e.Observer != nil && e.Attention == Everything {
 		return
 	}
 	s := &t.spin
 	n := int64(min(maxGrant, countsOfProgress-1-s.counts%countsOfProgress, libraryYieldsToGiveWay-1-s.library%libraryYieldsToGiveWay))
-	n = min(n, effortStep-1-(e.busy-e.charged), int64(countsToGiveWay-1-s.walks%countsToGiveWay))
+	room := effortStep - 1 - (e.busy - e.charged)
+	n = min(n, room, int64(countsToGiveWay-1-s.walks%countsToGiveWay))
 	if s.due != 0 {
 		n = min(n, int64(s.due-t.Steps-1))
 	}
 
 	ops, private := passable, &noSites
-	if s.site == 0 { // in a loop, it matters whether the write changes anything
+	if !s.inspected() {
 		ops |= 1 << OpAtomicWrite
 	}
 	switch e.offerClock(); {
@@ -60,41 +70,61 @@ func (e *Execution) grant(t *Task) {
 	default:
 		return
 	}
-	if s.depth == 0 || e.waiting+n <= freeEffort { // otherwise it matters where on the stack the loop is
-		ops |= 1 << OpCount
+	if n <= 0 {
+		return
 	}
 	ops |= 1 << OpWalk
-	if p := &hostPass; n > 0 {
-		p.left, p.granted, p.ops, p.private = n, n, ops, private
+	turns := e.passableTurns(s, room-n*countEffort)
+	if s.depth == 0 || e.waiting+n*countEffort+turns*turnEffort <= freeEffort { // otherwise it matters where on the stack the loop is
+		ops |= 1 << OpCount
 	}
+	p := &hostPass
+	p.granted, p.ops, p.private, p.turns, p.outermost = n, ops, private, turns, s.depth
+	p.behind = true
+}
+
+// passableTurns returns how many turns of waiting loops can be passed with so much effort.
+func (e *Execution) passableTurns(s *spin, effort int64) int64 {
+	if s.trusted == 0 || s.alone || e.cleanTurns >= cleanTurnsToIdle {
+		return 0
+	}
+	turns := int64(s.turns)
+	return max(0, min(int64(s.trusted)-1, turnsToGiveWay-1-turns, min(timeSlice-1-turns*s.pace, effort)/s.pace))
 }
 
 // catchUp accounts for the yields that the current task has passed, and ends its grant.
 func (e *Execution) catchUp() {
-	p, t := &hostPass, e.Current
-	all, library, counts, walks, seen := int(p.granted-p.left), int(p.library), int(p.counts), int(p.walks), p.seen
-	p.left, p.granted, p.library, p.counts, p.walks, p.seen = 0, 0, 0, 0, 0, 0
-	if all <= 0 || t == nil {
+	p, t := hostPass.passed, e.Current
+	hostPass.granted, hostPass.passed, hostPass.behind = 0, passed{}, false
+	if p.steps+p.library == 0 || t == nil {
 		return
 	}
-	e.Steps += all
-	e.LibrarySteps += library
-	t.spin.library += library
-	if library > 0 {
+	if p.steps+p.library > 1 {
+		e.unused = 0
+	}
+	s := &t.spin
+	e.Steps += int(p.steps + p.library)
+	e.LibrarySteps += int(p.library)
+	s.library += int(p.library)
+	if p.library > 0 {
 		e.noteActivity()
 	}
-	if seen != 0 {
-		t.Steps, t.lastSite = t.Steps+all-library, p.site
+	if p.steps > 0 {
+		t.Steps, t.lastSite = t.Steps+int(p.steps), p.site
 	}
 	t.Access = Access{Site: t.lastSite}
-	t.spin.read = t.spin.read || seen&polling != 0
-	if seen&^(polling|neutral) != 0 {
+	s.read = s.read || p.seen&polling != 0
+	if p.seen&^(polling|neutral) != 0 {
 		e.noteChange(t)
 	}
-	if counts > 0 {
-		t.spin.counts += counts
-		e.counted = true
-		e.spend(int64(counts) * countEffort)
+	if p.turns > 0 {
+		s.trusted -= int(p.turns)
+		e.spendTurns(s, s.site, p.turns)
 	}
-	e.walk(&t.spin, walks)
+	if p.counts > 0 {
+		s.counts += int(p.counts - p.countsAtTurn)
+		e.counted = true
+		e.spend(p.counts * countEffort)
+	}
+	e.walk(s, int(p.walks))
 }

@@ -4,7 +4,9 @@ import "unsafe"
 
 // Loops. The rewriter tells those that advance by themselves (OpCount, OpWalk) from
 // those that may be waiting for another goroutine (OpLoop). A turn of the
-// second kind is clean if it reads shared state and changes none.
+// second kind is clean if it reads shared state and changes none. Finding that
+// out costs several times what a quick turn does, so a goroutine whose turns
+// have long been work is trusted for a while: they are taken to be so still.
 //
 // A goroutine that keeps looping gives way, so that every strategy is fair.
 // While goroutines stay busy, time passes, so that their timers fire. And an
@@ -12,7 +14,10 @@ import "unsafe"
 
 // spin is a task's recent history in loops.
 type spin struct {
-	site    uint32 // of the last waiting loop
+	site    uint32 // of the last waiting loop that was inspected
+	pace    int64  // of that loop
+	work    int    // inspected turns in a row that were not clean
+	trusted int    // turns to come that are not inspected
 	turns   int    // of waiting loops, since it last gave way
 	clean   int    // in a row, of that loop
 	counts  int    // turns of counted loops since the last turn of a waiting one
@@ -33,6 +38,9 @@ type spin struct {
 	size    uintptr
 	before  [2]uint64
 }
+
+// inspected reports whether the task is in a turn that may turn out clean.
+func (s *spin) inspected() bool { return s.site != 0 && s.trusted == 0 }
 
 // effort is an execution's recent history in loops.
 type effort struct {
@@ -67,13 +75,16 @@ func (e *Execution) noteChange(t *Task) {
 // noteActivity notes that not all is clean turns.
 func (e *Execution) noteActivity() { e.cleanTurns, e.idleRounds = 0, 0 }
 
-// noteProgress is called as t performs its access.
-func (e *Execution) noteProgress(t *Task) {
-	switch s, op := &t.spin, uint64(1)<<t.Op; {
-	case t.Library, op&neutral != 0, t.Op == OpCase && t.Text == "default":
-	case op&polling != 0:
+// noteAccess is called as t performs an access that is not neutral.
+func (e *Execution) noteAccess(t *Task) {
+	if len(e.Ready) > 1 && t.Shared() && !e.Private.Has(t.Site) { // another could have come first
+		e.Order = (e.Order ^ e.Order>>32 ^ uint64(t.ID)<<32 ^ uint64(t.Site)) * 0x9e3779b97f4a7c15
+	}
+	switch s := &t.spin; {
+	case t.Library, t.Op == OpCase && t.Text == "default":
+	case 1<<t.Op&polling != 0:
 		s.read = true
-	case t.Op == OpAtomicWrite && s.site != 0 && t.Addr != nil:
+	case t.Op == OpAtomicWrite && s.inspected() && t.Addr != nil:
 		// A compare-and-swap that fails is a read. That is worth finding out only in a loop.
 		s.read, s.watched, s.size, s.before = true, t.Addr, min(t.Size(), unsafe.Sizeof(s.before)), [2]uint64{}
 		Peek(unsafe.Pointer(&s.before), s.watched, s.size)
@@ -82,7 +93,7 @@ func (e *Execution) noteProgress(t *Task) {
 	}
 }
 
-// compare ends the watch that noteProgress began.
+// compare ends the watch that noteAccess began.
 func (e *Execution) compare(t *Task) {
 	s := &t.spin
 	var after [2]uint64
@@ -137,7 +148,7 @@ func (e *Execution) countedTurn(s *spin) (giveWay bool) {
 	e.spend(countEffort)
 	s.counts++
 	// A counted loop around the waiting ones shows that they have ended.
-	if s.counts%countsOfProgress == 0 || e.waiting > freeEffort && s.depth > 0 && hostDepth() < s.depth {
+	if s.counts%countsOfProgress == 0 || e.waiting > freeEffort && hostPass.depth <= s.depth {
 		e.waiting, e.walked = 0, 0
 	}
 	return s.counts%countsToGiveWay == 0
@@ -160,32 +171,51 @@ func (e *Execution) allTakePart() bool {
 }
 
 func (e *Execution) waitingTurn(s *spin, site uint32) (giveWay bool) {
-	if depth := hostDepth(); s.depth == 0 || depth < s.depth {
-		s.depth = depth
+	if s.depth == 0 || hostPass.depth < s.depth {
+		s.depth = hostPass.depth
 	}
-	clean := s.read && !s.dirty
-	if clean {
-		if e.cleanTurns == 0 {
-			e.lull++
+	if s.trusted > 0 {
+		s.trusted--
+	} else {
+		e.inspectTurn(s, site)
+	}
+	e.spendTurns(s, site, 1)
+	return s.clean >= cleanTurnsToGiveWay || s.turns >= turnsToGiveWay || int64(s.turns)*s.pace >= timeSlice
+}
+
+// inspectTurn finds out whether the turn that has just ended was clean.
+func (e *Execution) inspectTurn(s *spin, site uint32) {
+	sameLoop := s.site == site
+	s.site, s.pace = site, max(e.pace(site), 1)
+	if !s.read || s.dirty {
+		s.clean = 0
+		s.work++
+		if s.work >= turnsToTrust && e.Rules > 1 {
+			s.trusted = int(min(trustedTurns, trustedEffort/s.pace))
 		}
-		e.cleanTurns++
-		s.cleanIn = e.lull
+		return
 	}
+	if e.cleanTurns == 0 {
+		e.lull++
+	}
+	e.cleanTurns++
+	s.cleanIn, s.work = e.lull, 0
 	s.clean++
-	if !clean || s.site != site {
+	if !sameLoop {
 		s.clean = 0
 	}
-	s.site, s.counts, s.read, s.dirty = site, 0, false, false
-	s.turns++
+}
 
-	pace := e.pace(site)
+// spendTurns accounts for so many turns of waiting loops, and begins the next.
+func (e *Execution) spendTurns(s *spin, site uint32, n int64) {
+	s.counts, s.read, s.dirty = 0, false, false
+	s.turns += int(n)
 	e.waited = true
-	e.busy += pace
-	e.waiting += turnEffort
+	e.busy += n * s.pace
+	e.waiting += n * turnEffort
 	if e.Package {
-		e.timeTurn(site)
+		e.timeTurns(site, n)
 	}
-	return s.clean >= cleanTurnsToGiveWay || s.turns >= turnsToGiveWay || int64(s.turns)*pace >= timeSlice
 }
 
 // turnAlone is turnOfLoop for a task that has to get on without the others.

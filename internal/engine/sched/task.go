@@ -145,19 +145,21 @@ func (o *offspring) count(serial, site uint32) uint32 {
 // collect catches up with the running task, and admits the goroutines that
 // have been started or woken.
 func (e *Execution) collect() {
-	if hostPass.granted != 0 || hostPass.left != 0 {
-		e.catchUp()
-	}
-	for hostNews.head != 0 {
-		e.collectOne()
+	if hostPass.behind || hostNews.head != 0 {
+		e.collectAll()
 	}
 }
 
-func (e *Execution) collectOne() {
-	if g, t, parent := hostNextNews(); t == nil {
-		e.born(g, parent)
-	} else {
-		e.woken(t)
+func (e *Execution) collectAll() {
+	if hostPass.behind {
+		e.catchUp()
+	}
+	for hostNews.head != 0 {
+		if g, t, parent := hostNextNews(); t == nil {
+			e.born(g, parent)
+		} else {
+			e.woken(t)
+		}
 	}
 }
 

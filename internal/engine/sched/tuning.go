@@ -49,6 +49,12 @@ const (
 	// timeSlice is how long Go lets a goroutine run, which makes slow turns give way sooner.
 	timeSlice = 10 * millisecond
 
+	// After turnsToTrust turns of work in a row, only one in trustedTurns is inspected.
+	// Those between count at its pace, which may be wrong, and so for trustedEffort at most.
+	turnsToTrust  = 16
+	trustedTurns  = 250
+	trustedEffort = millisecond
+
 	// cleanTurnsToIdle is when an execution in which all turns are clean
 	// counts as one in which nothing can run.
 	cleanTurnsToIdle = 1000

@@ -16,12 +16,14 @@ import (
 // An exploration is a Range under way.
 type exploration struct {
 	*Runner
-	span   Range
-	out    Outcome
-	ends   int64 // in real time; 0 for never
-	orders map[uint32]bool
-	first  api.Schedule
-	failed bool // an execution has had a failure that does not count
+	span    Range
+	out     Outcome
+	now     int64 // in real time, when the latest execution ended
+	ends    int64 // likewise; 0 for never
+	orders  map[uint32]bool
+	current sched.Spec
+	first   api.Schedule
+	failed  bool // an execution has had a failure that does not count
 }
 
 // Explore makes the executions of a range until one fails, or until stop, if it
@@ -31,8 +33,9 @@ func (r *Runner) Explore(span Range, stop func(made int) bool) Outcome {
 		r.explorer = strategy.NewExplorer(span.Options)
 	}
 	x := &exploration{Runner: r, span: span, out: Outcome{Next: span.From, Fates: span.Fates}, orders: map[uint32]bool{}}
+	x.now = sched.RealTime()
 	if span.Time > 0 {
-		x.ends = sched.RealTime() + int64(span.Time)
+		x.ends = x.now + int64(span.Time)
 	}
 	for x.out.Next < span.To && x.step() && (stop == nil || !stop(x.out.Executions)) {
 	}
@@ -47,14 +50,14 @@ func (r *Runner) Explore(span Range, stop func(made int) bool) Outcome {
 // step makes the next execution, and reports whether the range goes on.
 func (x *exploration) step() bool {
 	out, number, isFirst := &x.out, x.out.Next, x.out.Next == x.span.From
-	spec := x.spec()
+	spec := &x.current
+	x.describe(spec)
 	spec.Patience = x.span.Patience
 	if !isFirst || !x.span.Whole {
 		spec.Deadline = x.ends
 	}
-	x.explorer.Prepare(number, &spec)
-	began := sched.RealTime()
-	x.run(number, &spec)
+	x.explorer.Prepare(number, spec)
+	x.run(number, spec)
 	e := x.Last
 	x.explorer.Finish(e)
 	out.Next++
@@ -67,7 +70,8 @@ func (x *exploration) step() bool {
 	x.count(e)
 	x.note(e, isFirst)
 
-	out.Facts = FactsOf(e, began)
+	out.Facts = FactsOf(e, x.now)
+	x.now += int64(out.Facts.Real)
 	f := x.verdict(number)
 	if f != nil && x.counts(f) {
 		out.Failure = f
@@ -87,7 +91,7 @@ func (x *exploration) step() bool {
 	out.Over = out.Sequential || x.explorer.Over(x.span.IfProved) || e.Nested
 	out.Cold = x.span.IfCold && x.explorer.NeedsFreshProcesses()
 	// The race detector would not report that race again.
-	return !out.Over && !out.Cold && e.Failure.Kind != sched.Race && (x.ends == 0 || began+int64(out.Facts.Real) < x.ends)
+	return !out.Over && !out.Cold && e.Failure.Kind != sched.Race && (x.ends == 0 || x.now < x.ends)
 }
 
 func (x *exploration) count(e *sched.Execution) {

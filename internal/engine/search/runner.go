@@ -43,7 +43,8 @@ func (r *Runner) Continue(other *Runner) {
 
 // Try makes an attempt. observer may be nil.
 func (r *Runner) Try(a Attempt, observer sched.Observer) Trial {
-	spec := r.spec()
+	var spec sched.Spec
+	r.describe(&spec)
 	strategy.Follow(a.Schedule, &spec)
 	spec.Observer, spec.Patience, spec.MinSteps, spec.RealTime = observer, a.Patience, a.MinSteps, a.RealTime
 	switch {
@@ -80,7 +81,8 @@ func (r *Runner) Try(a Attempt, observer sched.Observer) Trial {
 
 // Sample makes one execution whose schedule the seed decides, and returns its failure or nil.
 func (r *Runner) Sample(seed uint64) *api.Failure {
-	spec := r.spec()
+	var spec sched.Spec
+	r.describe(&spec)
 	spec.Seed, spec.Strategy, spec.Patience = seed, strategy.Sample(seed), sched.Patient
 	r.run(0, &spec)
 	return r.judgeAlone()
@@ -88,7 +90,8 @@ func (r *Runner) Sample(seed uint64) *api.Failure {
 
 // Aside is as in api.Engine. It leaves the execution that another Runner of the same Driver has made as it is.
 func (r *Runner) Aside(seed uint64, shuffled bool, patience sched.Patience) *api.Failure {
-	spec := r.spec()
+	var spec sched.Spec
+	r.describe(&spec)
 	spec.Seed, spec.Patience, spec.Mute, spec.IgnoreRaces = seed, patience, true, true
 	if shuffled {
 		spec.Strategy = strategy.Sample(seed)
@@ -107,8 +110,11 @@ func (r *Runner) judgeAlone() *api.Failure {
 	return r.judge(r.seen(false))
 }
 
-func (r *Runner) spec() sched.Spec {
-	return sched.Spec{Body: r.Subject.Body, Stuck: r.Subject.Stuck, Stall: int64(r.Stall), Keep: r.Keep, Frugal: r.Subject.Frugal}
+// describe makes spec that of the next execution, with no decisions.
+func (r *Runner) describe(spec *sched.Spec) {
+	*spec = sched.Spec{}
+	spec.Body, spec.Stuck, spec.Frugal = r.Subject.Body, r.Subject.Stuck, r.Subject.Frugal
+	spec.Stall, spec.Keep = int64(r.Stall), r.Keep
 }
 
 func (r *Runner) run(number int, spec *sched.Spec) {

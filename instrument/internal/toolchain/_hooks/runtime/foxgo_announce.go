@@ -42,22 +42,23 @@ func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *a
 		foxProgress++
 		return
 	}
-	if op != foxOpStep && site > foxMaxFixedSite && foxPasses(op, site) {
+	if op != foxOpStep && site > foxMaxFixedSite && gp.fox.mayPass(op, site) {
+		gp.fox.pass(op, site)
 		return
 	}
 	if gp.stack.lo <= uintptr(addr) && uintptr(addr) < gp.stack.hi {
 		addr = nil
 	}
 	if foxEnter() == nil {
-		// Where no switch can be made, the yield counts as it would if passed.
 		if op != foxOpStep && gp.fox.state == foxRunning && foxRules > 1 {
-			gp.fox.count(op, site)
+			gp.fox.passPinned(op, site)
 		}
 		return
 	}
 	if op != foxOpStep {
 		gp.fox.site, gp.fox.op = site, op
 		gp.fox.steps++
+		foxPass.depth = gp.fox.depth
 	}
 	foxLeave(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
 }
@@ -75,6 +76,7 @@ func foxEnter() *g {
 		}
 		mcall(foxReturn_m)
 	}
+	gp.fox.returnGrant()
 	gp.fox.state = foxAside
 	foxProgress++
 	if raceenabled {
@@ -108,6 +110,7 @@ func foxLeave(next *g) {
 			foxRaceAs(gp.fox.race)
 		}
 		gp.fox.state = foxRunning
+		gp.fox.takeGrant()
 		return
 	}
 	foxLetGo(gp)
@@ -143,7 +146,14 @@ func foxEnterTask() unsafe.Pointer {
 func foxControlled() bool { return getg().fox.controlled() }
 
 //go:linkname foxQuiet
-func foxQuiet(delta int32) { getg().fox.quiet += delta }
+func foxQuiet(delta int32) {
+	f := &getg().fox
+	f.returnGrant()
+	f.quiet += delta
+	if f.state == foxRunning {
+		f.takeGrant()
+	}
+}
 
 // foxTake makes the caller, which is aside, the driver. It returns what
 // foxRelease needs.

@@ -36,9 +36,11 @@ type foxG struct {
 	race   uintptr // its own race context, while aside
 
 	seed  uint64
-	site  uint32 // of the last yield that it announced
-	op    uint8  // of its last yield, until the operation is made
-	steps uint32 // yields since the seed was set
+	site  uint32  // of its last yield
+	op    uint8   // of its last yield, until the operation is made
+	steps uint32  // yields since the seed was set
+	depth uintptr // on the stack, of the last turn of a loop that it did not pass
+	grant foxGrant
 	since foxSinceStep
 }
 
@@ -109,6 +111,19 @@ func foxAdopt(newg *g) {
 		return
 	}
 	newg.fox.state, newg.fox.parent, newg.fox.epoch = foxHeld, parent.fox.task, foxEpoch
+}
+
+// foxUserStarts holds functions with which a goroutine is not the runtime's own. Go
+// looks up the function's name whenever one starts or ends, which shows in a short execution.
+var foxUserStarts [64]uintptr
+
+func foxUserStart(gp *g) *uintptr { return &foxUserStarts[gp.startpc>>5%uintptr(len(foxUserStarts))] }
+
+func foxNoteStart(gp *g, system bool) bool {
+	if foxOn && !system {
+		*foxUserStart(gp) = gp.startpc
+	}
+	return system
 }
 
 // foxHold reports whether gp, which has just become runnable, must wait for
@@ -235,6 +250,7 @@ func foxHandTo(next *g) {
 	foxProgress++
 	if next != foxDriver.ptr() {
 		next.fox.state = foxRunning
+		next.fox.takeGrant()
 		foxHolder.set(next)
 	}
 }
@@ -258,6 +274,7 @@ func foxPark(gp *g) *g {
 		racereleasemergeg(gp, unsafe.Pointer(&foxRaceEnd))
 	}
 	foxWait = wait
+	gp.fox.returnGrant()
 	gp.fox.state, getg().fox.state = foxHeld, foxRunning
 	return foxDriver.ptr()
 }

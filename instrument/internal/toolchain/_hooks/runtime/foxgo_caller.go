@@ -3,6 +3,7 @@ package runtime
 // Who has called a hooked operation.
 
 import (
+	"internal/abi"
 	"internal/goarch"
 	"internal/stringslite"
 	"unsafe"
@@ -16,37 +17,105 @@ type foxCallerInfo struct {
 	inTest   bool // it is in a test file, or in foxgo's library
 }
 
-// foxCallers remembers the answers by the return addresses that decide them. A
-// key has several places, or two that every execution needs would evict each other.
-var foxCallers [2048][4]struct {
-	key  uintptr
-	info foxCallerInfo
+// A foxFrameInfo is what the frames at one return address say about the caller.
+type foxFrameInfo struct {
+	foxCallerInfo
+	found  bool // otherwise they are all part of the operation
+	method bool // the next frame is that of the method of package sync that was called
 }
 
-// foxCallerFrames is how many frames can lie between foxCaller and the caller,
-// if nothing is inlined.
-const foxCallerFrames = 8
+// foxFrames remembers that, by the address and by whether a method was expected.
+// A key has several places, or two that every execution needs would evict each other.
+var foxFrames [1024][4]struct {
+	key  uintptr
+	info foxFrameInfo
+}
 
-// foxCaller looks at the stack. Only the holder of the baton may call it.
+// foxCallerFrames is how many frames can lie between foxCaller and the caller.
+const foxCallerFrames = 16
+
+// foxCaller looks at the stack, beginning with its caller's caller.
 //
 //go:noinline
 func foxCaller() foxCallerInfo {
-	key := foxStackKey(foxCallerFrames)
-	if key == 0 || getg().fox.state != foxRunning {
-		return foxFindCaller()
+	gp, fp := getg(), getfp()
+	if fp == 0 || gp.fox.state != foxRunning {
+		return foxCallerSlowly()
 	}
-	places := &foxCallers[key%uintptr(len(foxCallers))]
+	var info foxFrameInfo
+	for range foxCallerFrames {
+		fp = *(*uintptr)(unsafe.Pointer(fp))
+		if fp < gp.stack.lo || fp >= gp.stack.hi {
+			break
+		}
+		pc := *(*uintptr)(unsafe.Pointer(fp + goarch.PtrSize))
+		key := pc<<1 | uintptr(bool2int(info.method))
+		if place := &foxFrames[foxFrameSlot(key)][0]; place.key == key {
+			info = place.info
+		} else {
+			// Frame pointers do not stay valid when the stack grows.
+			offset := gp.stack.hi - fp
+			info = foxRecallFrame(key)
+			fp = gp.stack.hi - offset
+		}
+		if info.found {
+			break
+		}
+	}
+	return info.foxCallerInfo
+}
+
+func foxFrameSlot(key uintptr) uintptr { return (key ^ key>>10) % uintptr(len(foxFrames)) }
+
+// foxRecallFrame looks beyond a key's first place. Only the holder of the baton may call it.
+func foxRecallFrame(key uintptr) foxFrameInfo {
+	places := &foxFrames[foxFrameSlot(key)]
 	for i := range places {
 		if places[i].key == key {
 			return places[i].info
 		}
 	}
-	info := foxFindCaller()
+	info := foxFrameInfo{method: key&1 != 0}
+	pc := key>>1 - 1
+	if f := findfunc(pc); f.valid() {
+		for u, frame := newInlineUnwinder(f, pc); frame.valid() && !info.found; frame = u.next(frame) {
+			if u.srcFunc(frame).funcID != abi.FuncIDWrapper {
+				info.add(&u, frame)
+			}
+		}
+	}
 	for i := len(places) - 1; i > 0; i-- {
 		places[i] = places[i-1]
 	}
 	places[0].key, places[0].info = key, info
 	return info
+}
+
+// foxCallerSlowly is foxCaller without frame pointers, and for any goroutine.
+func foxCallerSlowly() foxCallerInfo {
+	var pcs [foxCallerFrames]uintptr
+	var info foxFrameInfo
+	for i, n := 0, callers(3, pcs[:]); i < n && !info.found; i++ {
+		u, frame := newInlineUnwinder(findfunc(pcs[i]-1), pcs[i]-1)
+		info.add(&u, frame)
+	}
+	return info.foxCallerInfo
+}
+
+// add takes the next frame outwards.
+func (info *foxFrameInfo) add(u *inlineUnwinder, frame inlineFrame) {
+	switch name := u.srcFunc(frame).name(); {
+	case stringslite.HasPrefix(name, "sync.fox"):
+		info.method = true
+	case info.method:
+		info.method = false
+	case !foxHasAnyPrefix(name, foxOperationFrames):
+		file, _ := u.fileLine(frame)
+		info.found, info.inTest = true, stringslite.HasSuffix(file, "_test.go") || foxHasAnyPrefix(name, foxOwnLibrary)
+		if !foxHasAnyPrefix(name, foxMachinery) && !foxHasAnyPrefix(name, foxOwnLibrary) {
+			info.function = foxHashName(name)
+		}
+	}
 }
 
 // foxStackKey returns a hash of so many return addresses on the caller's stack.
@@ -63,29 +132,6 @@ func foxStackKey(frames int) (key uintptr) {
 		fp = *(*uintptr)(frame)
 	}
 	return key
-}
-
-func foxFindCaller() foxCallerInfo {
-	var pcs [2 * foxCallerFrames]uintptr
-	method := false // the next frame is that of the method of package sync that was called
-	for _, pc := range pcs[:callers(2, pcs[:])] {
-		u, frame := newInlineUnwinder(findfunc(pc-1), pc-1)
-		name := u.srcFunc(frame).name()
-		switch {
-		case stringslite.HasPrefix(name, "sync.fox"):
-			method = true
-		case method:
-			method = false
-		case !foxHasAnyPrefix(name, foxOperationFrames):
-			file, _ := u.fileLine(frame)
-			info := foxCallerInfo{inTest: stringslite.HasSuffix(file, "_test.go") || foxHasAnyPrefix(name, foxOwnLibrary)}
-			if !foxHasAnyPrefix(name, foxMachinery) && !foxHasAnyPrefix(name, foxOwnLibrary) {
-				info.function = foxHashName(name)
-			}
-			return info
-		}
-	}
-	return foxCallerInfo{}
 }
 
 // foxOperationFrames begin the names of the functions that are part of an operation.

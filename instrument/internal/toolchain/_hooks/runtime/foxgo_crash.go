@@ -63,12 +63,15 @@ func foxOverflow(gp *g, size uintptr) bool {
 	case gp.fox.state == foxRunning && getg().m.locks == 0:
 		casgstatus(gp, _Grunning, _Grunnable)
 		dropg()
+		gp.fox.returnGrant()
 		gp.fox.state, foxWait = foxHeld, foxWaitOverflow
 		foxRun(foxDriver.ptr())
 		schedule()
 	}
 	// It cannot be stopped here, so it is at its next yield.
 	foxPass.overflow = true
-	foxRevoke()
+	if gp == foxHolder.ptr() {
+		foxRevoke()
+	}
 	return size <= 2*maxstacksize
 }

@@ -39,9 +39,8 @@ func foxLibrary(op uint8, addr unsafe.Pointer, typ *abi.Type, text string) {
 	visits := &f.sinceStep().visits[site%uint32(len(f.since.visits))]
 	*visits++
 
-	if p := &foxPass; p.left > 0 && f.state == foxRunning && (p.ops>>op&1 != 0 || p.private[site%foxPrivateSites] == site) {
-		p.left--
-		p.library++
+	if p := &foxPass; f.grant.limit != 0 && p.passed.library < p.granted && foxGranted(op, site) {
+		p.passed.library++
 		return
 	}
 	addr = abi.NoEscape(addr)
@@ -54,6 +53,16 @@ func foxLibrary(op uint8, addr unsafe.Pointer, typ *abi.Type, text string) {
 	}
 }
 
+// foxAnnounced is a short cut for foxLibrary: it reports whether the operation has just been announced.
+func foxAnnounced(op uint8) bool {
+	f := &getg().fox
+	if f.op != op {
+		return false
+	}
+	f.op = foxOpStep
+	return true
+}
+
 // foxChannel is the yield before an operation on a channel.
 func foxChannel(op uint8, c *hchan, text string) { foxLibrary(op, unsafe.Pointer(c), nil, text) }
 
@@ -62,12 +71,18 @@ func foxChannel(op uint8, c *hchan, text string) { foxLibrary(op, unsafe.Pointer
 //go:linkname sync_foxOn sync.runtime_foxOn
 var sync_foxOn bool
 
-//go:linkname sync_foxYield sync.runtime_foxYield
+// sync_foxYield is called by the method, whose frame foxCaller knows by this one's name.
+//
+//go:linkname sync_foxYield sync.foxYield
 func sync_foxYield(which int, receiver any) {
-	o := &foxSyncOperations[which]
-	addr, typ := foxPointee(receiver)
-	foxLibrary(o.op, addr, typ, o.text)
+	if o := &foxSyncOperations[which]; !foxAnnounced(o.op) {
+		addr, typ := foxPointee(receiver)
+		foxLibrary(o.op, addr, typ, o.text)
+	}
 }
+
+//go:linkname sync_foxNoYield sync.foxNoYield
+func sync_foxNoYield(which int) { getg().fox.op = foxSyncOperations[which].op }
 
 // foxSyncOperations is in the order of package sync's constants.
 var foxSyncOperations = [...]struct {

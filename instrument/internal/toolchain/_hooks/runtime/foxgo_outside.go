@@ -5,7 +5,6 @@ package runtime
 
 import (
 	"internal/runtime/atomic"
-	"internal/runtime/sys"
 	_ "unsafe" // for go:linkname
 )
 
@@ -192,7 +191,9 @@ func foxWatch() {
 }
 
 // foxSignOfLife changes with every yield, announced or passed.
-func foxSignOfLife() uint64 { return foxProgress + uint64(foxPass.granted-foxPass.left)<<40 }
+func foxSignOfLife() uint64 {
+	return foxProgress + (uint64(foxHolder.ptr().fox.steps)+uint64(foxPass.passed.library))<<40
+}
 
 func foxSteal(gp *g, progress uint64, wait string) {
 	stolen := false
@@ -238,12 +239,6 @@ func foxStack(gp *g, pcs []uintptr) (n int) {
 //
 //go:linkname foxOrigin
 func foxOrigin(gp *g) (statement, function uintptr) { return gp.gopc, gp.startpc }
-
-// foxDepth returns the bytes in use on the caller's stack.
-//
-//go:linkname foxDepth
-//go:nosplit
-func foxDepth() uintptr { return getg().stack.hi - sys.GetCallerSP() }
 
 //go:linkname foxCollect
 func foxCollect() { GC() }

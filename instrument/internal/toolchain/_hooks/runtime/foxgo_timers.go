@@ -86,6 +86,7 @@ func foxSettle() {
 			foxSift(c.heap[0])
 		}
 	}
+	foxHasTimers = len(c.heap) > 0
 }
 
 // foxAwaited reports whether firing t can let a goroutine run.

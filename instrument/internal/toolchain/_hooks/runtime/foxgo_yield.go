@@ -60,9 +60,7 @@ func FoxStep(site uint32) {
 // FoxYield announces an operation that has no operand. Its result is there so
 // that the call can be part of an expression.
 func FoxYield(op uint8, site uint32, text string) int {
-	if foxOn {
-		foxBare(op, site, text)
-	}
+	foxPassOr(foxBare, op, site, text, nil, nil)
 	return 0
 }
 
@@ -105,9 +103,7 @@ func (r FoxResults[A, B]) Then(any) (A, B) { return r.a, r.b }
 
 // FoxLoad announces a read of *p, and does it.
 func FoxLoad[T any](p *T, site uint32, text string) T {
-	if foxOn {
-		foxVariable(foxOpRead, p, site, text)
-	}
+	foxPassOr(foxVariable, foxOpRead, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
 	if raceenabled {
 		// The compiler does not instrument this package's functions.
 		foxRaceRead(abi.NoEscape(unsafe.Pointer(p)), unsafe.Sizeof(*p), sys.GetCallerPC())
@@ -117,9 +113,7 @@ func FoxLoad[T any](p *T, site uint32, text string) T {
 
 // FoxAt announces an operation on the variable *p.
 func FoxAt[T any](op uint8, p *T, site uint32, text string) *T {
-	if foxOn {
-		foxVariable(op, p, site, text)
-	}
+	foxPassOr(foxVariable, op, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
 	return p
 }
 
@@ -144,11 +138,12 @@ func FoxSlice[S ~[]E, E any](op uint8, s S, site uint32, text string) S {
 // statement stores what it would have, had it been interrupted half-way.
 func FoxUpdate[T any](p *T, site uint32, text string) *T {
 	if foxOn {
-		foxVariable(foxOpRead, p, site, text)
+		addr := abi.NoEscape(unsafe.Pointer(p))
+		foxPassOr(foxVariable, foxOpRead, site, text, addr, (*T)(nil))
 		old := *p
-		foxVariable(foxOpWrite, p, site^1, text)
+		foxPassOr(foxVariable, foxOpWrite, site^1, text, addr, (*T)(nil))
 		// Plain assignment would make whatever old points to escape.
-		typedmemmove(abi.TypeFor[T](), abi.NoEscape(unsafe.Pointer(p)), abi.NoEscape(unsafe.Pointer(&old)))
+		typedmemmove(abi.TypeFor[T](), addr, abi.NoEscape(unsafe.Pointer(&old)))
 	}
 	return p
 }
@@ -186,28 +181,44 @@ func (m FoxEntries[K, V]) Update(k K, site uint32, text string) int {
 	return 0
 }
 
-// The generic functions are inlined as one test of foxOn and one call of the
-// following. Those take their operand as an interface, which keeps them cheap to
-// instantiate. Most yields pass, which takes no further call.
+// The functions above are inlined, and call the following. These take the type
+// of their operand as an interface, which keeps those cheap to instantiate.
 
+// foxBare is the foxAnnouncer for no operand.
+//
 //go:noinline
 //go:nosplit
-func foxBare(op uint8, site uint32, text string) {
-	if f := &getg().fox; f.mayPass(op, site) {
-		f.count(op, site)
-	} else {
+func foxBare(op uint8, site uint32, text string, _ unsafe.Pointer, _ any) {
+	gp := getg()
+	depth := gp.stack.hi - sys.GetCallerSP()
+	switch f := &gp.fox; {
+	case f.mayPass(op, site):
+		f.passTurn(op, site)
+		f.passQuickly(op)
+	case f.mayPassAt(op, depth):
+		f.passTurn(op, site)
+	case foxOn:
+		f.depth = depth
 		foxAnnounce(op, site, text, nil, nil)
+	default:
+		f.passAlways(op)
 	}
 }
 
+// foxVariable is the foxAnnouncer for a variable. pointer is nil, and gives its type.
+//
 //go:noinline
 //go:nosplit
-func foxVariable(op uint8, pointer any, site uint32, text string) {
-	if f := &getg().fox; f.mayPass(op, site) {
-		f.count(op, site)
-	} else {
-		addr, typ := foxPointee(pointer)
+func foxVariable(op uint8, site uint32, text string, addr unsafe.Pointer, pointer any) {
+	switch f := &getg().fox; {
+	case f.mayPass(op, site):
+		f.pass(op, site)
+		f.passQuickly(op)
+	case foxOn:
+		_, typ := foxPointee(pointer)
 		foxOperand(op, site, text, addr, typ)
+	default:
+		f.passAlways(op)
 	}
 }
 
@@ -215,18 +226,11 @@ func foxVariable(op uint8, pointer any, site uint32, text string) {
 //go:nosplit
 func foxObject(op uint8, object any, site uint32, text string) {
 	if f := &getg().fox; f.mayPass(op, site) {
-		f.count(op, site)
+		f.pass(op, site)
 	} else {
 		f.object = foxTypeOf(object)
 		foxOperand(op, site, text, abi.NoEscape(efaceOf(&object).data), nil)
 	}
-}
-
-// mayPass reports whether a yield need only be counted. With count, it would be
-// too large to inline.
-func (f *foxG) mayPass(op uint8, site uint32) bool {
-	p := &foxPass
-	return p.left > 0 && f.state == foxRunning && f.quiet == 0 && (p.ops>>(op&63)&1 != 0 || p.private[site%foxPrivateSites] == site)
 }
 
 // foxOperand announces an operation that has an operand. Schedules of format 1

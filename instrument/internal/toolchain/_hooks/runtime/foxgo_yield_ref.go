@@ -86,7 +86,11 @@ func (r *FoxRef) next(site uint32, text string) {
 	if r.len == 0 {
 		return
 	}
-	foxAnnounce(foxOpRead, site, text, abi.NoEscape(r.addr), r.elem())
+	if f := &getg().fox; f.mayPass(foxOpRead, site) {
+		f.pass(foxOpRead, site)
+	} else {
+		foxAnnounce(foxOpRead, site, text, abi.NoEscape(r.addr), r.elem())
+	}
 	r.len--
 	if r.len > 0 { // never point past the end
 		r.addr = add(abi.NoEscape(r.addr), r.typ.Size_)

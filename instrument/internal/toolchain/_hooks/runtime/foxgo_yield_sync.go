@@ -10,12 +10,16 @@ import _ "unsafe" // for linkname
 
 //go:linkname foxAtomicRead
 func foxAtomicRead(pointer any, text string) {
-	addr, typ := foxPointee(pointer)
-	foxLibrary(foxOpAtomicRead, addr, typ, text)
+	if !foxAnnounced(foxOpAtomicRead) {
+		addr, typ := foxPointee(pointer)
+		foxLibrary(foxOpAtomicRead, addr, typ, text)
+	}
 }
 
 //go:linkname foxAtomicWrite
 func foxAtomicWrite(pointer any, text string) {
-	addr, typ := foxPointee(pointer)
-	foxLibrary(foxOpAtomicWrite, addr, typ, text)
+	if !foxAnnounced(foxOpAtomicWrite) {
+		addr, typ := foxPointee(pointer)
+		foxLibrary(foxOpAtomicWrite, addr, typ, text)
+	}
 }

@@ -10,9 +10,6 @@ var runtime_foxOn bool
 //go:linkname runtime_foxRules runtime.foxRules
 var runtime_foxRules uint8
 
-//go:noescape
-func runtime_foxYield(which int, receiver any)
-
 // The operations, in the order of the runtime's foxSyncOperations.
 const (
 	foxLock = iota
@@ -27,7 +24,11 @@ const (
 	foxSignal
 )
 
-// foxYield comes before each. The runtime knows the method's frame by this one's name.
+// foxYield comes before each. It is in the runtime.
 //
-//go:noinline
-func foxYield(which int, receiver any) { runtime_foxYield(which, receiver) }
+//go:noescape
+func foxYield(which int, receiver any)
+
+// foxNoYield says that the caller's next operation is the package's own. The
+// runtime would find that out too, but by looking at the stack.
+func foxNoYield(which int)
