@@ -32,7 +32,7 @@ lint:
 # One package at a time, so that the benchmarks do not disturb each other.
 bench:
 	$(GO) test -p 1 -timeout 1h -run '^$$' -bench . ./...
-	$(GO) run ./internal/bench -cases '$(CASES)' -workloads '$(WORKLOADS)'
+	$(GO) run ./internal/bench -cases '$(CASES)' -workloads '$(WORKLOADS)' -suite '$(SUITE)'
 
 dist:
 	@set -e; for platform in $(PLATFORMS); do \

@@ -26,8 +26,11 @@ type subject struct {
 }
 
 func output(dir string, env []string, program string, args ...string) (string, error) {
+	return outputOf(exec.Command(program, args...), dir, env)
+}
+
+func outputOf(cmd *exec.Cmd, dir string, env []string) (string, error) {
 	var stderr strings.Builder
-	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Env, cmd.Stderr = dir, append(os.Environ(), env...), &stderr
 	out, err := cmd.Output()
 	if err != nil {
@@ -50,21 +53,40 @@ func (b *builder) build(dir string, flags ...string) (*subject, error) {
 	return s, err
 }
 
-// search runs the tests that match under foxgo, and returns the first one's
-// result and the time that the process took.
-func (s *subject) search(pattern string, settings ...string) (config.Test, time.Duration, error) {
+// A run is one of the instrumented binary.
+type run struct {
+	tests     []config.Test // at least one
+	took, cpu time.Duration
+}
+
+func (s *subject) run(settings []string, args ...string) (run, error) {
 	dir, err := os.MkdirTemp(s.temp, "status")
 	if err != nil {
-		return config.Test{}, 0, err
+		return run{}, err
 	}
-	begin := time.Now()
-	_, runErr := output(s.dir, append(settings, "FOXGO_STATUS="+dir, "FOXGO_ARTIFACTS="+s.temp), s.instrumented, "-test.run", pattern)
+	cmd, begin := exec.Command(s.instrumented, args...), time.Now()
+	_, runErr := outputOf(cmd, s.dir, append(settings, "FOXGO_STATUS="+dir, "FOXGO_ARTIFACTS="+s.temp))
 	took := time.Since(begin)
 	all, err := config.ReadStatuses(dir)
 	if err != nil || len(all) != 1 || len(all[0].Tests) == 0 {
-		return config.Test{}, 0, fmt.Errorf("%s: no result: %v, %v", s.dir, err, runErr)
+		return run{}, fmt.Errorf("%s: no result: %v, %v", s.dir, err, runErr)
 	}
-	return all[0].Tests[0], took, nil
+	return run{all[0].Tests, took, cpuTime(cmd)}, nil
+}
+
+// cpuTime returns that of a command that has ended, and of the processes that it waited for.
+func cpuTime(cmd *exec.Cmd) time.Duration {
+	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+}
+
+// search runs the tests that match under foxgo, and returns the first one's
+// result and the time that the process took.
+func (s *subject) search(pattern string, settings ...string) (config.Test, time.Duration, error) {
+	r, err := s.run(settings, "-test.run", pattern)
+	if err != nil {
+		return config.Test{}, 0, err
+	}
+	return r.tests[0], r.took, nil
 }
 
 func median(values []float64) float64 {

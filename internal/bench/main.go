@@ -3,7 +3,7 @@
 //
 // Usage, from the root of the checkout:
 //
-//	go run ./internal/bench [-cases DIR] [-workloads DIR] [-only costs|workloads|executions|time]
+//	go run ./internal/bench [-cases DIR] [-workloads DIR] [-suite DIR] [-only costs|workloads|suite|executions|time]
 //
 // The inputs are in testdata unless others are named. Each directory in that of -cases
 // is a module whose tests have a bug, in its own code or
@@ -17,21 +17,32 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 )
 
+type options struct {
+	cases, workloads, suite, only string
+	seeds                         int
+}
+
 func main() {
-	cases := flag.String("cases", "", "a `directory` of modules with a bug each")
-	only := flag.String("only", "", "measure only costs, workloads, executions or time")
-	others := flag.String("workloads", "", "the `directory` of a package with TestAlone, TestPrivate, TestHTTP and TestStress")
-	seeds := flag.Int("seeds", 20, "searches of each case")
+	var o options
+	flag.StringVar(&o.cases, "cases", "", "a `directory` of modules with a bug each")
+	flag.StringVar(&o.workloads, "workloads", "", "the `directory` of a package with TestAlone, TestPrivate, TestHTTP and TestStress")
+	flag.StringVar(&o.suite, "suite", "", "the `directory` of a package whose short tests are all run")
+	flag.StringVar(&o.only, "only", "", "measure only costs, workloads, suite, executions or time")
+	flag.IntVar(&o.seeds, "seeds", 20, "searches of each case")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(*cases, *others, *only, *seeds); err != nil {
+	if err := measure(o); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func run(cases, others, only string, seeds int) error {
+func measure(o options) error {
+	if !slices.Contains([]string{"", "costs", "workloads", "suite", "executions", "time"}, o.only) {
+		return fmt.Errorf("-only is %q; want costs, workloads, suite, executions or time", o.only)
+	}
 	temp, err := os.MkdirTemp("", "foxgo-bench")
 	if err != nil {
 		return err
@@ -43,18 +54,23 @@ func run(cases, others, only string, seeds int) error {
 	}
 
 	fmt.Printf("%s %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
-	if only == "" || only == "costs" {
+	if o.only == "" || o.only == "costs" {
 		if err := costs(b); err != nil {
 			return err
 		}
 	}
-	if only == "" || only == "workloads" {
-		if err := workloads(b, others); err != nil {
+	if o.only == "" || o.only == "workloads" {
+		if err := workloads(b, o.workloads); err != nil {
 			return err
 		}
 	}
-	if only == "" || only == "executions" || only == "time" {
-		return bugs(b, cases, seeds, only != "executions")
+	if o.only == "" || o.only == "suite" {
+		if err := suite(b, o.suite); err != nil {
+			return err
+		}
+	}
+	if o.only == "" || o.only == "executions" || o.only == "time" {
+		return bugs(b, o.cases, o.seeds, o.only != "executions")
 	}
 	return nil
 }
