@@ -5,8 +5,12 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strconv"
 	"strings"
 )
+
+// maxLoopLevel is less than the size of a frame on the stack.
+const maxLoopLevel = 15
 
 // A loop is a for statement that is being rewritten.
 type loop struct {
@@ -53,7 +57,7 @@ func (r *rewriter) rangeStmt(s *ast.RangeStmt, room room, label string) (*code, 
 	if st.failed != "" {
 		l.next = format("$$", lineOf(s.For), r.yield("Any", r.headline(s)))
 	}
-	turn := r.yield("Count", r.headline(s))
+	turn := r.turnYield("@.FoxCount", "Count", r.headline(s))
 	if l.closure || is[*types.Chan](t) {
 		turn = r.turn(cycle{Node: s, label: label, stmts: s.Body.List}, r.headline(s))
 	}
@@ -125,20 +129,26 @@ func (r *rewriter) turn(c cycle, text string) *code {
 		name = "Count"
 	}
 	advances, strides := r.advances(c)
-	var op string
+	op := "@.Fox" + name
 	switch {
 	case name == "Count" && advances && len(strides) == 0:
-		return r.yield(name, text)
 	case name == "Count" && advances:
 		op = "@.FoxStride(" + strings.Join(strides, " > 0 && ") + " > 0)"
 	case r.walks(c):
 		op = "@.FoxTurn(@.FoxWalk, @.Fox" + name + ")"
 	case name == "Count":
 		op = "@.FoxTurn(@.FoxLoop, @.FoxCount)"
-	default:
-		return r.yield(name, text)
 	}
+	return r.turnYield(op, name, text)
+}
+
+// turnYield spells that yield. The scheduler knows which loop is inside which by
+// their depth on the stack, and within a function by how many enclose each.
+func (r *rewriter) turnYield(op, name, text string) *code {
 	r.inFormat1 = true
+	if level := min(len(r.fn.loops), maxLoopLevel); level > 0 {
+		return format("@.FoxInner("+op+", $, "+strconv.Itoa(level)+")", r.label(name, text))
+	}
 	return format("@.FoxYield("+op+", $)", r.label(name, text))
 }
 

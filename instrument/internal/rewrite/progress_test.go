@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"regexp"
+	"slices"
 	"testing"
 )
 
@@ -102,5 +103,16 @@ func TestALoopThatStallsKeepsItsSite(t *testing.T) {
 	_, advancing := turnOf(t, `for i < n { i++ }`)
 	if _, stalling := turnOf(t, `for i < n { if pop() { i++ } }`); stalling != advancing {
 		t.Errorf("the site is %s, and saved findings have %s", stalling, advancing)
+	}
+}
+
+func TestAnInnerLoopKnowsItsLevel(t *testing.T) {
+	out := mustRewrite(t, "package p\nfunc f(more func() bool) { for more() { for range 2 { for range 3 { go func() { for {} }() } } } }", "go1.26")
+	var got []string
+	for _, m := range regexp.MustCompile(`Fox(Yield|Inner)\(_fox\.Fox(Loop|Count), \w+, ".*?"(, \d)?\)`).FindAllStringSubmatch(out, -1) {
+		got = append(got, m[2]+m[3])
+	}
+	if want := []string{"Loop", "Count, 1", "Count, 2", "Loop"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q in:\n%s", got, want, out)
 	}
 }

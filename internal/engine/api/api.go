@@ -172,7 +172,7 @@ type Engine = interface {
 	// Yield is a yield placed by hand.
 	Yield()
 	// Controlled reports whether the calling goroutine runs under the scheduler.
-	// It does not in examples, benchmarks, fuzz targets and tests run plainly;
+	// It does not in examples, benchmarks, fuzz targets and tests run natively;
 	// there the methods below must not be called.
 	Controlled() bool
 	Settings() Settings

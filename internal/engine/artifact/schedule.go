@@ -83,31 +83,9 @@ func formatTurn(t api.Turn) string {
 
 func decodeSchedule(o *object) api.Schedule {
 	s := api.Schedule{Seed: o.seed("seed")}
-	for word := range strings.FieldsSeq(need[string](o, "turns")) {
-		t, ok := parseTurn(word)
-		if !ok {
-			o.reject("turns", "holds %s, which is not a turn", excerpt(word))
-			break
-		}
-		s.Turns = append(s.Turns, t)
-	}
-	for word := range strings.FieldsSeq(optional[string](o, "picks")) {
-		p, ok := parsePick(word)
-		if !ok {
-			o.reject("picks", "holds %s, which is not a pick", excerpt(word))
-			break
-		}
-		s.Picks = append(s.Picks, p)
-	}
-	for word := range strings.FieldsSeq(optional[string](o, "paces")) {
-		site, nanos, _ := strings.Cut(word, "=")
-		var n numbers
-		s.Paces = append(s.Paces, api.Pace{Site: n.unsigned(site, 16), Nanos: int64(n.count(nanos))})
-		if n.err != nil {
-			o.reject("paces", "holds %s, which is not a pace", excerpt(word))
-			break
-		}
-	}
+	s.Turns = parseWords(o, "turns", need[string](o, "turns"), parseTurn)
+	s.Picks = parseWords(o, "picks", optional[string](o, "picks"), parsePick)
+	s.Paces = parseWords(o, "paces", optional[string](o, "paces"), parsePace)
 	if rules := optional[int](o, "rules"); rules == 1 {
 		s.Rules = 1
 	} else if rules != 0 {
@@ -118,6 +96,19 @@ func decodeSchedule(o *object) api.Schedule {
 	}
 	o.end()
 	return s
+}
+
+// parseWords parses the text of a field, whose name is the plural of what each word is.
+func parseWords[T any](o *object, field, text string, parse func(word string) (T, bool)) (all []T) {
+	for word := range strings.FieldsSeq(text) {
+		v, ok := parse(word)
+		if !ok {
+			o.reject(field, "holds %s, which is not a %s", excerpt(word), strings.TrimSuffix(field, "s"))
+			break
+		}
+		all = append(all, v)
+	}
+	return all
 }
 
 func parseTurn(word string) (api.Turn, bool) {
@@ -153,6 +144,13 @@ func parsePick(word string) (api.Pick, bool) {
 	word, nth, _ := strings.Cut(word, "#")
 	var n numbers
 	p := api.Pick{G: n.goroutine(word), Nth: n.count(nth), Case: n.count(choice)}
+	return p, n.err == nil
+}
+
+func parsePace(word string) (api.Pace, bool) {
+	site, nanos, _ := strings.Cut(word, "=")
+	var n numbers
+	p := api.Pace{Site: n.unsigned(site, 16), Nanos: int64(n.count(nanos))}
 	return p, n.err == nil
 }
 

@@ -38,7 +38,7 @@ type Test struct {
 	Alone         bool     // no execution had a decision to make, so one is as good as many
 	Skipped       bool     // by t.Skip
 	Failed        bool     // with or without a finding
-	Uncontrolled  string   // why it was run plainly; "" if it was explored
+	Uncontrolled  string   // why it was run natively; "" if it was explored
 	Proved        string   // what an exhaustive search covered; "" otherwise
 	Notes         []string // such as goroutines that are always left behind
 	Findings      []Finding

@@ -219,8 +219,8 @@ func (x *session) result(before search.Verdict) api.Result {
 	if j.Proof != nil {
 		result.Caveats = j.Proof.Caveats.Clauses()
 	}
-	if j.Finding != nil {
-		result.Failure = new(j.Finding.Failure)
+	if j.Found != nil {
+		result.Failure = new(j.Found.Failure)
 	}
 	return result
 }

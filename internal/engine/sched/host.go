@@ -76,7 +76,7 @@ func hostObjectType(g goroutine) unsafe.Pointer
 func hostHide(g goroutine, hidden bool)
 
 //go:linkname hostSpawn runtime.foxSpawn
-func hostSpawn(f func(), epoch uint32)
+func hostSpawn(f func(), serial uint32)
 
 //go:linkname hostResume runtime.foxResume
 func hostResume(next goroutine) (wait string)
@@ -91,10 +91,10 @@ func hostLeave(next goroutine)
 func hostDriver() goroutine
 
 //go:linkname hostTake runtime.foxTake
-func hostTake() (outer goroutine, epoch uint32)
+func hostTake() (outer goroutine, serial uint32)
 
 //go:linkname hostRelease runtime.foxRelease
-func hostRelease(outer goroutine, epoch uint32)
+func hostRelease(outer goroutine, serial uint32)
 
 //go:linkname hostJoin runtime.foxJoin
 func hostJoin()
@@ -220,3 +220,11 @@ func Memory() uint64
 //
 //go:linkname RealTime runtime.nanotime
 func RealTime() int64
+
+// RoughTime is RealTime as it was a few milliseconds ago, which costs nothing to read.
+//
+//go:linkname RoughTime runtime.foxRoughTime
+func RoughTime() int64
+
+// Past reports whether a real time has come. It reads the clock only when that is near.
+func Past(deadline int64) bool { return RoughTime()+roughness >= deadline && RealTime() >= deadline }

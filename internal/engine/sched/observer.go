@@ -9,6 +9,25 @@ type Observer interface {
 	Touch(e *Execution, t *Task, channel unsafe.Pointer)
 }
 
+// Beside is embedded in an Observer that takes the place of another, which it keeps informed.
+type Beside struct {
+	Other Observer // may be nil
+}
+
+// Observe implements Observer.
+func (b Beside) Observe(e *Execution, event Event, t *Task) {
+	if b.Other != nil {
+		b.Other.Observe(e, event, t)
+	}
+}
+
+// Touch implements Observer.
+func (b Beside) Touch(e *Execution, t *Task, channel unsafe.Pointer) {
+	if b.Other != nil {
+		b.Other.Touch(e, t, channel)
+	}
+}
+
 // An Event is something that happens to a task.
 type Event uint8
 

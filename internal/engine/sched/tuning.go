@@ -109,6 +109,9 @@ const (
 	patienceOutermost = 5 * second       // before init or TestMain counts as deadlocked
 )
 
+// roughness is how far RoughTime may lag on a busy machine.
+const roughness = 20 * millisecond
+
 // reserve is how many turns and tasks get room at once when a test measures
 // memory, so that the scheduler does not allocate while it does.
 const reserve = 512

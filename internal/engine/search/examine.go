@@ -42,7 +42,7 @@ func (j *Judge) begin(s *suspect) *examination {
 // examine settles the subject, or lets its search go on.
 func (j *Judge) examine(s *suspect) error {
 	if j.Like != nil {
-		j.Finding, j.Settled = &s.Finding, true
+		j.Found, j.Settled = &s.Finding, true
 		return nil
 	}
 	s.Setting = s.settings[0]
@@ -60,7 +60,7 @@ func (x *examination) run() {
 		x.unrepeated()
 		return
 	}
-	if len(x.suspect.Setting.Prelude) > len(x.settings[0].Prelude) && !x.runsTwice() {
+	if len(x.Setting.Prelude) > len(x.settings[0].Prelude) && !x.runsTwice() {
 		x.isolate("it cannot run twice in one process")
 		return
 	}
@@ -98,7 +98,7 @@ func (x *examination) doing(what string) {
 }
 
 // try makes an attempt in the suspect's setting.
-func (x *examination) try(a Attempt) Trial { return x.tryIn(x.suspect.Setting, a) }
+func (x *examination) try(a Attempt) Trial { return x.tryIn(x.Setting, a) }
 
 func (x *examination) tryIn(setting Setting, a Attempt) (trial Trial) {
 	a.Limit = cmp.Or(a.Limit, x.ends-x.Now())
@@ -131,7 +131,7 @@ func (x *examination) confirm() bool {
 		for _, setting := range x.settings {
 			trial := x.tryIn(setting, x.again(&f))
 			if Same(trial.Failure, &f) {
-				x.suspect.Setting, x.Failure, x.facts, x.Test = setting, *trial.Failure, trial.Facts, trial.Facts.Test
+				x.Setting, x.Failure, x.facts, x.Test = setting, *trial.Failure, trial.Facts, trial.Facts.Test
 				x.Failure.Execution, x.searched = f.Execution, true
 				return true
 			}
@@ -242,7 +242,7 @@ func (x *examination) report() bool {
 	}
 	switch reported {
 	case Shown:
-		x.Verdict.Finding, x.Settled = &x.Finding, true
+		x.Found, x.Settled = &x.Finding, true
 	case Known:
 		x.ignore(false)
 	}
@@ -279,7 +279,7 @@ const NotAgain = "did not repeat"
 
 func (x *examination) doubt(why string) {
 	x.Doubt = why
-	x.Verdict.Finding, x.Settled = &x.Finding, true
+	x.Found, x.Settled = &x.Finding, true
 }
 
 // Brief describes a failure in a few words.

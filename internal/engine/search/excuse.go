@@ -18,7 +18,7 @@ func (x *examination) excused() bool {
 	if !x.Isolates() {
 		return x.spoiltForGood()
 	}
-	if !x.rule.visible || x.witness != nil || x.suspect.Setting.Saved != nil && x.firstPassed {
+	if !x.rule.visible || x.witness != nil || x.Setting.Saved != nil && x.firstPassed {
 		return false
 	}
 	return x.needsOthers() || x.onlyTooFast() || x.alwaysFails() && x.settleNatively()
@@ -43,7 +43,7 @@ func (x *examination) first() Attempt {
 // needsOthers reports whether the test fails for being run without the others.
 // It is then searched after those that it needs, or only beside its partners.
 func (x *examination) needsOthers() bool {
-	alone := &x.Setting
+	alone := &x.Usual
 	if !x.firstPassed || x.passed || alone.Prelude != nil || len(x.Earlier) == 0 && !x.Partnered {
 		return false
 	}
@@ -95,7 +95,7 @@ func (x *examination) onlyTooFast() bool {
 
 // alwaysFails reports whether no schedule that is tried passes.
 func (x *examination) alwaysFails() bool {
-	if x.passed && len(x.suspect.Setting.Tests) == len(x.Setting.Tests) {
+	if x.passed && len(x.Setting.Tests) == len(x.Usual.Tests) {
 		return false
 	}
 	stop := x.stopAfter(alwaysTime)
@@ -103,7 +103,7 @@ func (x *examination) alwaysFails() bool {
 		span := x.span(n, n+1, max(x.ends-x.Now(), 1))
 		span.Name, span.Fates, span.Ignored, span.Serial, span.Pauses = strategy.Portfolio, Fates{}, nil, true, false
 		var out Outcome
-		out, x.err = x.Explore(x.suspect.Setting, span)
+		out, x.err = x.Explore(x.Setting, span)
 		if out.Passed || out.Failure != nil && out.Failure.Kind == api.Leak {
 			x.passed = true
 			return false
@@ -126,8 +126,8 @@ func (x *examination) settleNatively() bool {
 		x.Uncontrolled = "it passes without the scheduler, but fails under every schedule tried (" + Brief(&x.Failure) + ")"
 	case !x.facts.Sequential || run.Hung || x.rule.hang:
 		return false // the report has more to show
-	case len(x.suspect.Setting.Tests) > 1:
-		x.Note("it fails only in the company of others: " + list(x.suspect.Setting.Tests))
+	case len(x.Setting.Tests) > 1:
+		x.Note("it fails only in the company of others: " + list(x.Setting.Tests))
 	}
 	x.Verdict.Native, x.Settled = run, true
 	return true
@@ -135,7 +135,7 @@ func (x *examination) settleNatively() bool {
 
 // failsNatively settles a test whose failure in the package's run has not repeated, if go test would fail it too.
 func (x *examination) failsNatively() bool {
-	x.suspect.Setting = x.settings[len(x.settings)-1]
+	x.Setting = x.settings[len(x.settings)-1]
 	run := x.native(1)
 	if run == nil || run.Passed {
 		return false
@@ -148,7 +148,7 @@ func (x *examination) failsNatively() bool {
 func (x *examination) native(times int) (run *NativeRun) {
 	stop := x.stopAfter(nativeTime)
 	for i := 0; i < times && x.err == nil && (i == 0 || run != nil && run.Passed && !stop()); i++ {
-		run, x.err = x.Executor.Native(x.suspect.Setting, x.nativeLimit())
+		run, x.err = x.Executor.Native(x.Setting, x.nativeLimit())
 	}
 	return run
 }
@@ -177,7 +177,7 @@ func (x *examination) stopAfter(d time.Duration) func() bool {
 // Refuse settles a test that cannot run under the scheduler.
 func (j *Judge) Refuse(why string) (err error) {
 	j.Uncontrolled, j.Settled = why, true
-	j.Verdict.Native, err = j.Executor.Native(j.Setting, 0)
+	j.Verdict.Native, err = j.Executor.Native(j.Usual, 0)
 	return err
 }
 

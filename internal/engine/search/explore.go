@@ -18,10 +18,11 @@ type exploration struct {
 	*Runner
 	span    Range
 	out     Outcome
-	now     int64 // in real time, when the latest execution ended
+	began   int64 // the latest execution, roughly, in real time
 	ends    int64 // likewise; 0 for never
 	orders  map[uint32]bool
 	current sched.Spec
+	agreed  uint64 // see allEnded; of an execution that has been compared with the fates, and had them all
 	first   api.Schedule
 	failed  bool // an execution has had a failure that does not count
 }
@@ -33,13 +34,15 @@ func (r *Runner) Explore(span Range, stop func(made int) bool) Outcome {
 		r.explorer = strategy.NewExplorer(span.Options)
 	}
 	x := &exploration{Runner: r, span: span, out: Outcome{Next: span.From, Fates: span.Fates}, orders: map[uint32]bool{}}
-	x.now = sched.RealTime()
 	if span.Time > 0 {
-		x.ends = x.now + int64(span.Time)
+		x.ends = sched.RealTime() + int64(span.Time)
 	}
 	for x.out.Next < span.To && x.step() && (stop == nil || !stop(x.out.Executions)) {
 	}
 	r.next = x.out.Next
+	if x.out.Executions > 0 {
+		x.out.Facts = FactsOf(r.Last, x.began)
+	}
 	x.out.Proof, x.out.Knowledge, x.out.Interleavings = r.explorer.Proof(), r.explorer.Learnt(), slices.Collect(maps.Keys(x.orders))
 	if x.failed && x.out.Proof.Ended {
 		x.out.Proof = strategy.Proof{Ended: true, Doubt: "some schedules fail in a way that is known or excused"}
@@ -57,6 +60,7 @@ func (x *exploration) step() bool {
 		spec.Deadline = x.ends
 	}
 	x.explorer.Prepare(number, spec)
+	x.began = sched.RoughTime()
 	x.run(number, spec)
 	e := x.Last
 	x.explorer.Finish(e)
@@ -70,8 +74,6 @@ func (x *exploration) step() bool {
 	x.count(e)
 	x.note(e, isFirst)
 
-	out.Facts = FactsOf(e, x.now)
-	x.now += int64(out.Facts.Real)
 	f := x.verdict(number)
 	if f != nil && x.counts(f) {
 		out.Failure = f
@@ -91,7 +93,7 @@ func (x *exploration) step() bool {
 	out.Over = out.Sequential || x.explorer.Over(x.span.IfProved) || e.Nested
 	out.Cold = x.span.IfCold && x.explorer.NeedsFreshProcesses()
 	// The race detector would not report that race again.
-	return !out.Over && !out.Cold && e.Failure.Kind != sched.Race && (x.ends == 0 || x.now < x.ends)
+	return !out.Over && !out.Cold && e.Failure.Kind != sched.Race && (x.ends == 0 || !sched.Past(x.ends))
 }
 
 func (x *exploration) count(e *sched.Execution) {

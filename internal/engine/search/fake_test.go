@@ -106,7 +106,7 @@ func (f *fake) Now() time.Duration                                { return f.now
 // judge returns the Judge of a test that the fake executes.
 func (f *fake) judge() *Judge {
 	return &Judge{
-		Executor: f, Setting: Setting{Tests: []string{"TestX"}}, Options: strategy.Options{Name: strategy.Portfolio},
+		Executor: f, Usual: Setting{Tests: []string{"TestX"}}, Options: strategy.Options{Name: strategy.Portfolio},
 		Report: func(finding Finding, _ time.Duration) (Reported, error) {
 			f.reported = append(f.reported, finding)
 			if finding.Failure.Key == "known" {

@@ -56,9 +56,17 @@ func (x *exploration) compare() (d difference) {
 	if e.Nested || !e.Failure.Late && !finished(e) {
 		return d
 	}
+	ended := x.allEnded(e)
+	if ended != 0 && ended == x.agreed {
+		return d
+	}
+	x.agreed = ended
 	index := len(fates.Schedules)
 	differs := func(id uint32, f *api.Failure) bool {
 		fate, known := fates.Of[id]
+		if fate.Failure != nil || e.PausedFor > 0 {
+			x.agreed = 0
+		}
 		switch {
 		case known && f != nil && fate.Failure == nil:
 			d = difference{f, fates.Schedules[fate.Schedule], false}
@@ -97,6 +105,21 @@ func (x *exploration) compare() (d difference) {
 		}
 	}
 	return d
+}
+
+// allEnded returns a hash of an execution's goroutines if all have ended well and in time, and
+// otherwise 0. Most executions of a search have the same, and need not be looked at again.
+func (x *exploration) allEnded(e *sched.Execution) (hash uint64) {
+	if e.Failure.Late || overdue(time.Duration(e.Took), x.Timeout) != nil {
+		return 0
+	}
+	for _, t := range e.Tasks {
+		if t.State != sched.Done {
+			return 0
+		}
+		hash += sched.Mix(uint64(t.ID))
+	}
+	return hash
 }
 
 // record keeps a fate of the latest execution, and its schedule, if there is room.

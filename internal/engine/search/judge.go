@@ -16,7 +16,7 @@ import (
 // methods until the verdict is Settled or the budget is spent.
 type Judge struct {
 	Executor
-	Setting  Setting
+	Usual    Setting // in which it is searched
 	Options  strategy.Options
 	Patience sched.Patience // in the search
 	Fates    Fates
@@ -50,7 +50,7 @@ type Judge struct {
 type Verdict struct {
 	Settled bool // there is nothing more to search for
 
-	Finding      *Finding   // nil unless the subject fails
+	Found        *Finding   // nil unless the subject fails
 	Native       *NativeRun // if set, it stands for the test
 	Uncontrolled string     // why it does, if that is foxgo's doing
 	Proof        *strategy.Proof
@@ -104,8 +104,8 @@ func (j *Judge) FirstFailed(f api.Failure, facts Facts, tests []string, spoilt b
 	if rules[f.Kind].hang {
 		f.Steps = 0 // there is no need to wait for as long again
 	}
-	s := &suspect{Finding: Finding{Failure: f}, facts: facts, spoilt: spoilt, settings: []Setting{j.Setting}}
-	if len(tests) > len(j.Setting.Tests) {
+	s := &suspect{Finding: Finding{Failure: f}, facts: facts, spoilt: spoilt, settings: []Setting{j.Usual}}
+	if len(tests) > len(j.Usual.Tests) {
 		s.settings = append(s.settings, Setting{Tests: tests})
 	}
 	if spoilt {
@@ -121,9 +121,9 @@ func (j *Judge) FirstFailed(f api.Failure, facts Facts, tests []string, spoilt b
 
 // GoOn lets the search go on after a finding, if it has one, to look for others.
 func (j *Judge) GoOn() {
-	if f := j.Finding; f != nil {
+	if f := j.Found; f != nil {
 		j.ignored = append(j.ignored, Ignored{Kind: f.Failure.Kind, Key: f.Failure.Key})
-		j.Finding, j.Settled = nil, false
+		j.Found, j.Settled = nil, false
 	}
 }
 
@@ -141,7 +141,7 @@ func (j *Judge) RepeatFirst() error {
 	span.Name, span.Serial, span.Whole = strategy.Portfolio, true, true
 	counted := j.Executions
 	defer func() { j.Executions = counted }()
-	return j.exploreAside(j.Setting, span)
+	return j.exploreAside(j.Usual, span)
 }
 
 // exploreAside makes executions that are no part of the search proper.
@@ -173,7 +173,7 @@ func (j *Judge) Search(last int, limit time.Duration) error {
 		if limit == 0 {
 			span.Time = 0
 		}
-		out, err := j.Explore(j.Setting, span)
+		out, err := j.Explore(j.Usual, span)
 		if err != nil {
 			return err
 		}
@@ -181,7 +181,7 @@ func (j *Judge) Search(last int, limit time.Duration) error {
 		j.next, j.Fates = out.Next, out.Fates
 		switch {
 		case out.Failure != nil:
-			err = j.examine(j.suspect(j.Setting, out))
+			err = j.examine(j.suspect(j.Usual, out))
 		case strategy.Systematic(span.Name):
 			j.enumerated(out, last > 0)
 			if !out.Over && j.Isolates() { // another process would have to begin again
@@ -256,12 +256,12 @@ func (j *Judge) suspect(setting Setting, out Outcome) *suspect {
 
 // Minimise returns a finding of an earlier search at its smallest.
 func (j *Judge) Minimise(f api.Failure) (api.Failure, error) {
-	s := &suspect{Finding: Finding{Failure: f, Setting: j.Setting}}
+	s := &suspect{Finding: Finding{Failure: f, Setting: j.Usual}}
 	x := j.begin(s)
 	if x.repeatable() {
 		span := j.span(1, 2, 0)
 		span.Near = &f.Schedule
-		out, _ := j.Explore(j.Setting, span) // an error would come again
+		out, _ := j.Explore(j.Usual, span) // an error would come again
 		j.absorb(out)
 	}
 	least := x.minimise()

@@ -15,7 +15,7 @@ import (
 // summary describes a verdict in a line.
 func summary(j *Judge) string {
 	text := "pass"
-	switch f := j.Finding; {
+	switch f := j.Found; {
 	case f != nil && f.Doubt != "":
 		text = "doubt: " + f.Doubt
 	case f != nil:
@@ -101,7 +101,7 @@ func TestKnownFindingDoesNotEndTheSearch(t *testing.T) {
 		return nil
 	}}
 	j := f.judge()
-	if err := j.Search(20, 0); err != nil || len(f.reported) != 2 || j.Finding.Failure.Key != "new" || j.Executions != 10 {
+	if err := j.Search(20, 0); err != nil || len(f.reported) != 2 || j.Found.Failure.Key != "new" || j.Executions != 10 {
 		t.Errorf("got %v after %d executions, %v", f.reported, j.Executions, err)
 	}
 }
@@ -111,8 +111,8 @@ func TestSavedFindingComesFirst(t *testing.T) {
 	j := f.judge()
 	j.FirstPassed()
 	saved := api.Saved{File: "dir/old.json", Failure: api.Failure{Schedule: api.Schedule{Turns: []api.Turn{{G: 2, Step: 700}}}}}
-	if err := j.TrySaved(j.Setting, saved, 0); err != nil || j.Finding == nil || !slices.Contains(j.Finding.Notes, "Found from the saved finding old.json.") {
-		t.Errorf("got %v, %v", j.Finding, err)
+	if err := j.TrySaved(j.Usual, saved, 0); err != nil || j.Found == nil || !slices.Contains(j.Found.Notes, "Found from the saved finding old.json.") {
+		t.Errorf("got %v, %v", j.Found, err)
 	}
 }
 

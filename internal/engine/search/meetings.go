@@ -16,7 +16,7 @@ type Meetings struct {
 	sites map[uint32]*config.Site
 
 	// Of the execution under way.
-	next    sched.Observer
+	sched.Beside
 	users   map[unsafe.Pointer][]user
 	born    map[*sched.Task]int
 	watched int
@@ -39,7 +39,7 @@ func (m *Meetings) Watch(spec *sched.Spec) {
 	if m.sites == nil {
 		m.sites = map[uint32]*config.Site{}
 	}
-	m.next, spec.Observer = spec.Observer, m
+	m.Other, spec.Observer = spec.Observer, m
 	m.restart()
 }
 
@@ -56,18 +56,9 @@ func (m *Meetings) Sites() (sites []config.Site) {
 	return sites
 }
 
-// Touch implements sched.Observer.
-func (m *Meetings) Touch(e *sched.Execution, t *sched.Task, channel unsafe.Pointer) {
-	if m.next != nil {
-		m.next.Touch(e, t, channel)
-	}
-}
-
 // Observe implements sched.Observer.
 func (m *Meetings) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
-	if m.next != nil {
-		m.next.Observe(e, event, t)
-	}
+	m.Beside.Observe(e, event, t)
 	switch {
 	case event == sched.TestBegins:
 		m.restart()
@@ -83,7 +74,7 @@ func (m *Meetings) Observe(e *sched.Execution, event sched.Event, t *sched.Task)
 	}
 	if m.watched <= maxMeetingSteps {
 		e.Attention = sched.Everything
-	} else if m.next == nil {
+	} else if m.Other == nil {
 		e.Attention = sched.Nothing
 	}
 }

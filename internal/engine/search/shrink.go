@@ -26,7 +26,7 @@ func (x *examination) minimise() *api.Failure {
 	if x.dropTests(least) {
 		x.Failure = *least // the original needs the tests that are gone
 	}
-	if tests := x.suspect.Setting.Tests; len(tests) > 1 {
+	if tests := x.Setting.Tests; len(tests) > 1 {
 		x.suspect.Notes = append(x.suspect.Notes, "It needs these tests in one run: "+list(tests)+".")
 	}
 	return least
@@ -34,15 +34,15 @@ func (x *examination) minimise() *api.Failure {
 
 // dropTests takes the tests out of the setting that f does not need, and reports whether there were any.
 func (x *examination) dropTests(f *api.Failure) bool {
-	all, where := x.suspect.Setting.Tests, ""
+	all, where := x.Setting.Tests, ""
 	if len(all) < 2 {
 		return false
 	}
 	if x.rule.hang { // a test may hang elsewhere for want of its partner
 		where = x.try(x.again(f)).Facts.Where
 	}
-	x.suspect.Setting.Tests = fewest(all, func(tests []string) bool {
-		setting := x.suspect.Setting
+	x.Setting.Tests = fewest(all, func(tests []string) bool {
+		setting := x.Setting
 		setting.Tests = tests
 		trial := x.tryIn(setting, x.again(f))
 		if !Same(trial.Failure, f) || trial.Facts.Where != where {
@@ -52,7 +52,7 @@ func (x *examination) dropTests(f *api.Failure) bool {
 		*f, x.facts, x.Test = *trial.Failure, trial.Facts, trial.Facts.Test
 		return true
 	}, x.stopAfter(x.minimiseLimit()))
-	return len(x.suspect.Setting.Tests) < len(all)
+	return len(x.Setting.Tests) < len(all)
 }
 
 // fewest returns a short part of a list for which holds, as it does for the

@@ -12,7 +12,7 @@ func newGroup(parallel []*test) *test {
 	var members []*test
 	var names []string
 	for _, t := range parallel {
-		fit := t.repeatable() && t.first.Failure == nil && t.judge.Finding == nil && t.judge.Uncontrolled == "" && !t.result.Skipped
+		fit := t.repeatable() && t.first.Failure == nil && t.judge.Found == nil && t.judge.Uncontrolled == "" && !t.result.Skipped
 		if fit && !slices.Contains(names, t.name) {
 			members, names = append(members, t), append(names, t.name)
 		}
@@ -55,8 +55,8 @@ func (t *test) owner(name string) *test {
 func (t *test) concludeGroup() {
 	j := &t.judge
 	blamed := ""
-	if j.Finding != nil {
-		blamed = j.Finding.Test
+	if j.Found != nil {
+		blamed = j.Found.Test
 	}
 	m := t.owner(blamed)
 	m.result.Executions += j.Executions
@@ -73,8 +73,8 @@ func (t *test) concludeGroup() {
 	if run := j.Verdict.Native; run != nil && !run.Passed {
 		m.judge.Verdict.Native = run
 	}
-	if j.Finding != nil && j.Finding.Doubt != "" {
-		m.judge.Finding = j.Finding
+	if j.Found != nil && j.Found.Doubt != "" {
+		m.judge.Found = j.Found
 	}
 	t.announce(func(s *config.Status) { s.Pending = t.others(s.Pending) })
 }

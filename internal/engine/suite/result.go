@@ -76,7 +76,7 @@ func (t *test) earlier(all bool) (names []string) {
 func (t *test) newJudge(tests []string) {
 	c := &t.context
 	t.judge = search.Judge{
-		Executor: t, Setting: search.Setting{Tests: tests}, Earlier: t.earlier(false), Report: t.publish, Doing: t.doing,
+		Executor: t, Usual: search.Setting{Tests: tests}, Earlier: t.earlier(false), Report: t.publish, Doing: t.doing,
 		MinimiseLimit: c.Total / minimiseShare,
 		Options: strategy.Options{
 			Seed: c.Seed, Name: c.Strategy, Preemptions: c.Preemptions, Pauses: c.Pauses, Paces: t.first.Schedule.Paces,
@@ -112,7 +112,7 @@ func (t *test) begin() error {
 		facts := first.Facts
 		facts.Real = t.companyTook // it may take them all to repeat it
 		err = j.FirstFailed(*first.Failure, facts, t.company, t.spoilt)
-		if _, stuck := errors.AsType[noWorkers](err); stuck || j.Finding != nil && j.Finding.Doubt != "" {
+		if _, stuck := errors.AsType[noWorkers](err); stuck || j.Found != nil && j.Found.Doubt != "" {
 			t.shown, t.result.Failed = failed, true
 		}
 	default:
@@ -223,7 +223,7 @@ func (t *test) conclude() error {
 	if run := j.Verdict.Native; run != nil {
 		t.shown, r.Failed, r.Skipped = run.Output, !run.Passed, run.Skipped
 	}
-	if f := j.Finding; f != nil && f.Doubt != "" {
+	if f := j.Found; f != nil && f.Doubt != "" {
 		return t.acceptDoubt(f)
 	}
 	if limit := t.invocation.Timeout; limit > 0 && t.first.Facts.Virtual > limit && !r.Failed && t.first.Own == nil {

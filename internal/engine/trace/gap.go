@@ -18,22 +18,29 @@ type gap struct {
 	open    bool
 	at      int // the number of events before it
 	dropped int // events
+	steps   int // of the execution, whose events are among those
 }
 
 // skips reports whether an event lies in the gap. It then notes only who waits.
 func (tr *Tracer) skips(e *sched.Execution, what sched.Event, t *task) bool {
 	nearEnd := what == sched.Failed || tr.Steps-lastSteps <= e.Steps && e.Steps <= tr.Steps
+	if tr.gap.open { // each step is an event, also where the tracer has not heard of it
+		tr.gap.dropped, tr.gap.steps = tr.gap.dropped+e.Steps-tr.gap.steps, e.Steps
+	}
 	switch {
 	case tr.gap.open && nearEnd:
 		tr.closeGap(e)
 	case tr.gap.at == 0 && len(tr.events) >= firstEvents && !nearEnd && what == sched.Announced:
 		tr.complete(t)
-		tr.gap, tr.timer = gap{open: true, at: len(tr.events)}, nil
+		tr.gap, tr.timer = gap{open: true, at: len(tr.events), steps: e.Steps}, nil
+		if tr.AtStep == nil && tr.HaltAt == 0 {
+			e.Attention = sched.Nothing
+		}
 	}
 	if !tr.gap.open || what == sched.Born || what == sched.Joined {
 		return false
 	}
-	if what != sched.Announced && what != sched.Woken {
+	if what != sched.Announced && what != sched.Performs && what != sched.Woken {
 		tr.gap.dropped++
 	}
 	if t == nil || what == sched.Fired {
@@ -55,7 +62,7 @@ func (tr *Tracer) skips(e *sched.Execution, what sched.Event, t *task) bool {
 
 // closeGap records the waits that have begun in the gap.
 func (tr *Tracer) closeGap(e *sched.Execution) {
-	tr.gap.open = false
+	tr.gap.open, e.Attention = false, sched.Everything
 	for _, t := range tr.tasks {
 		if t.inGap && t.state == report.Blocked {
 			tr.blocks(e, t)

@@ -1,8 +1,6 @@
 package worker
 
 import (
-	"unsafe"
-
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
 
@@ -11,26 +9,18 @@ import (
 func announce(wanted, number int, spec *sched.Spec) {
 	send(message{Progress: &Progress{Number: number, Seed: spec.Seed}})
 	if wanted == number || number == 0 {
-		spec.Observer = &announcer{next: spec.Observer}
+		spec.Observer = &announcer{Beside: sched.Beside{Other: spec.Observer}}
 	}
 }
 
 type announcer struct {
-	next         sched.Observer // may be nil
-	turns, picks int            // announced so far
+	sched.Beside
+	turns, picks int // announced so far
 	turnBegan    int
 }
 
-func (a *announcer) Touch(e *sched.Execution, t *sched.Task, channel unsafe.Pointer) {
-	if a.next != nil {
-		a.next.Touch(e, t, channel)
-	}
-}
-
 func (a *announcer) Observe(e *sched.Execution, event sched.Event, t *sched.Task) {
-	if a.next != nil {
-		a.next.Observe(e, event, t)
-	}
+	a.Beside.Observe(e, event, t)
 	if event != sched.Performs && event != sched.Resumed {
 		return
 	}

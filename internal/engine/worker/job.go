@@ -113,9 +113,9 @@ func blamed(e *sched.Execution, tests []string) string { return tests[blame(e, t
 // heartbeat returns a function for Runner.Explore that reports progress now and
 // then. It ends a range that has left too much memory in use, if the rest can go to a fresh process.
 func heartbeat(restartable bool) func(made int) (stop bool) {
-	last, swollen := sched.RealTime(), search.Swollen()
+	last, swollen := sched.RoughTime(), search.Swollen()
 	return func(made int) bool {
-		if now := sched.RealTime(); time.Duration(now-last) > time.Second/4 {
+		if now := sched.RoughTime(); time.Duration(now-last) > time.Second/4 {
 			last = now
 			send(message{Progress: &Progress{Made: made}})
 		}

@@ -19,10 +19,10 @@ import (
 
 // The environment of workers.
 const (
-	envPipes = "FOXGO_INTERNAL_PIPES" // the process is a worker
-	envEpoch = "FOXGO_INTERNAL_EPOCH" // it has a scheduler; the runtime reads this
-	envPorts = "FOXGO_INTERNAL_PORTS" // "shared": it hands out the same ports as every other
-	envPlain = "FOXGO_INTERNAL_PLAIN" // a process of this executable that is no worker runs as if there were no foxgo
+	envPipes  = "FOXGO_INTERNAL_PIPES"  // the process is a worker
+	envEpoch  = "FOXGO_INTERNAL_EPOCH"  // it has a scheduler; the runtime reads this
+	envPorts  = "FOXGO_INTERNAL_PORTS"  // "shared": it hands out the same ports as every other
+	envNative = "FOXGO_INTERNAL_NATIVE" // a process of this executable that is no worker runs as if there were no foxgo
 )
 
 // A Host is what package testing does for a worker.

@@ -26,10 +26,10 @@ func init() {
 	self.executable, _ = os.Executable()
 	self.dir, _ = os.Getwd()
 	self.args, self.pipes = slices.Clone(os.Args), os.Getenv(envPipes)
-	self.nested = self.pipes == "" && os.Getenv(envPlain) == self.executable
+	self.nested = self.pipes == "" && os.Getenv(envNative) == self.executable
 	_ = os.Unsetenv(envPipes)
 	_ = os.Unsetenv(envEpoch)
-	_ = os.Setenv(envPlain, self.executable)
+	_ = os.Setenv(envNative, self.executable)
 	self.env = os.Environ()
 	if self.pipes != "" {
 		closeOnExec(self.pipes)

@@ -48,6 +48,32 @@ func TestMillionsOfTurnsOfShortLoops(t *testing.T) {
 	}
 }
 
+func TestMillionsOfTurnsInOneFunction(t *testing.T) {
+	w := new(walker)
+	for range 40_000 {
+		for w.left = 1000; w.left > 0; {
+			w.left--
+		}
+	}
+}
+
+// Its report has a gap, in which the yields are passed.
+// fails: (?s)write 1.* 7\d\d,\d+ events not recorded.*read n = 1
+func TestFailureAfterAMillionSteps(t *testing.T) {
+	var n, work atomic.Int64
+	var wg sync.WaitGroup
+	for range 2 {
+		wg.Go(func() { n.Store(n.Load() + 1) })
+	}
+	wg.Wait()
+	for range 600_000 {
+		work.Add(1)
+	}
+	if n.Load() != 2 {
+		t.Fatal("lost an update")
+	}
+}
+
 func TestQuickTurnsStayWithinAGuard(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 	defer cancel()

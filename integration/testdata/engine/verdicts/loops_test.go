@@ -89,6 +89,18 @@ func TestLivelockThatKeepsWriting(t *testing.T) {
 	}
 }
 
+// The inner loop advances, but only to begin again.
+// fails: livelock
+// slow
+func TestLivelockAroundAShortLoop(t *testing.T) {
+	var tries atomic.Int64
+	for lost := racy(); lost; {
+		for range 2 {
+			tries.Add(1)
+		}
+	}
+}
+
 // Each turn of the loop begins with the lock held.
 func TestSpinnerThatMostlyHoldsTheLock(t *testing.T) {
 	var mu sync.Mutex

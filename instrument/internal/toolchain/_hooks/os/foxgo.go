@@ -15,11 +15,11 @@ func runtime_foxExit(status string)
 func foxExit(code int) { runtime_foxExit(strconv.Itoa(code)) }
 
 // foxStarting is called before a process is started. A test that starts its
-// own binary as a helper wants it to run plainly, even if it gives it an
+// own binary as a helper wants it to run natively, even if it gives it an
 // environment of its own.
 func foxStarting(name string, attr *ProcAttr) *ProcAttr {
 	runtime_foxStarted()
-	const key = "FOXGO_INTERNAL_PLAIN"
+	const key = "FOXGO_INTERNAL_NATIVE"
 	self := Getenv(key)
 	if attr == nil || attr.Env == nil || self == "" || name != self && name != Args[0] {
 		return attr

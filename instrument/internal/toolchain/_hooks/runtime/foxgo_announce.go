@@ -159,7 +159,7 @@ func foxQuiet(delta int32) {
 // foxRelease needs.
 //
 //go:linkname foxTake
-func foxTake() (outer *g, epoch uint32) {
+func foxTake() (outer *g, serial uint32) {
 	gp := getg()
 	outer = foxDriver.ptr()
 	if raceenabled {
@@ -169,14 +169,14 @@ func foxTake() (outer *g, epoch uint32) {
 	}
 	foxDriver.set(gp)
 	gp.fox.hidden = true
-	return outer, foxEpoch
+	return outer, foxSerial
 }
 
 // foxRelease gives the caller's execution back to its driver, and lets the
 // caller go on in it.
 //
 //go:linkname foxRelease
-func foxRelease(outer *g, epoch uint32) {
+func foxRelease(outer *g, serial uint32) {
 	gp := getg()
 	if raceenabled {
 		racereleasemerge(unsafe.Pointer(&foxRaceNest))
@@ -184,7 +184,7 @@ func foxRelease(outer *g, epoch uint32) {
 	}
 	foxDriver.set(outer)
 	foxHolder.set(gp)
-	foxEpoch, foxWait = epoch, ""
+	foxSerial, foxWait = serial, ""
 	gp.fox.hidden, gp.fox.state = false, foxRunning
 }
 

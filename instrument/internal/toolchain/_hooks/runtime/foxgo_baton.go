@@ -24,7 +24,7 @@ type foxG struct {
 	hidden bool   // left out of goroutine dumps
 	native uint8  // above 0, its waits are the runtime's own
 	quiet  int32  // above 0, its yields do nothing
-	epoch  uint32 // the execution that started it
+	serial uint32 // the execution that started it
 
 	task   unsafe.Pointer // sched's record, whose first word points back here
 	parent unsafe.Pointer // the task that started it, until it has its own
@@ -63,7 +63,7 @@ func (f *foxG) sinceStep() *foxSinceStep {
 var (
 	foxDriver   guintptr // runs the innermost execution, and gets the baton when its holder blocks
 	foxHolder   guintptr // has the baton, or had it last
-	foxEpoch    uint32   // numbers the innermost execution
+	foxSerial   uint32   // numbers the innermost execution
 	foxProgress uint64   // grows with every yield and hand-over
 	foxHandoffs uint32
 	foxWait     string // why the holder gave the baton back; "" if it did not block
@@ -110,7 +110,7 @@ func foxAdopt(newg *g) {
 	if foxWorld.signals && funcname(findfunc(newg.startpc)) == "os/signal.loop" {
 		return
 	}
-	newg.fox.state, newg.fox.parent, newg.fox.epoch = foxHeld, parent.fox.task, foxEpoch
+	newg.fox.state, newg.fox.parent, newg.fox.serial = foxHeld, parent.fox.task, foxSerial
 }
 
 // foxUserStarts holds functions with which a goroutine is not the runtime's own. Go
@@ -192,10 +192,10 @@ func foxNumGoroutine() (n int) {
 // foxSpawn starts f as the first goroutine of an execution. The driver calls it.
 //
 //go:linkname foxSpawn
-func foxSpawn(f func(), epoch uint32) {
+func foxSpawn(f func(), serial uint32) {
 	gp := getg()
 	task := gp.fox.task
-	foxEpoch = epoch
+	foxSerial = serial
 	gp.fox.state, gp.fox.task = foxRunning, nil
 	newproc(*(**funcval)(unsafe.Pointer(&f)))
 	gp.fox.state, gp.fox.task = foxAside, task

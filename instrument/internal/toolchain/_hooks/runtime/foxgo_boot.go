@@ -18,7 +18,7 @@ func foxMain() {
 		return
 	}
 	epoch := gogetenv("FOXGO_INTERNAL_EPOCH")
-	if epoch == "" && (gogetenv("FOXGO_DEBUG") == "" || gogetenv("FOXGO_INTERNAL_PLAIN") != "") {
+	if epoch == "" && (gogetenv("FOXGO_DEBUG") == "" || gogetenv("FOXGO_INTERNAL_NATIVE") != "") {
 		return
 	}
 	// What the worker itself starts is no worker.
@@ -59,11 +59,12 @@ func foxStart(
 	})
 	foxDriver.ptr().fox.state = foxAside
 	foxHolder.set(gp)
+	foxWatched.Store(nanotime())
 	go foxWatch()
 
 	(*guintptr)(task).set(gp)
-	foxEpoch = 1
-	gp.fox = foxG{state: foxRunning, task: task, epoch: foxEpoch}
+	foxSerial = 1
+	gp.fox = foxG{state: foxRunning, task: task, serial: foxSerial}
 	foxOn, sync_foxOn = true, true
 }
 

@@ -24,10 +24,9 @@ type foxFrameInfo struct {
 	method bool // the next frame is that of the method of package sync that was called
 }
 
-// foxFrames remembers that, by the address and by whether a method was expected.
-// A key has several places, or two that every execution needs would evict each other.
+// foxFrames remembers that by the address. Each has several places, or two that every execution needs would evict each other.
 var foxFrames [1024][4]struct {
-	key  uintptr
+	pc   uintptr
 	info foxFrameInfo
 }
 
@@ -49,13 +48,12 @@ func foxCaller() foxCallerInfo {
 			break
 		}
 		pc := *(*uintptr)(unsafe.Pointer(fp + goarch.PtrSize))
-		key := pc<<1 | uintptr(bool2int(info.method))
-		if place := &foxFrames[foxFrameSlot(key)][0]; place.key == key {
+		if place := &foxFrames[foxFrameSlot(pc)][0]; place.pc == pc {
 			info = place.info
 		} else {
 			// Frame pointers do not stay valid when the stack grows.
 			offset := gp.stack.hi - fp
-			info = foxRecallFrame(key)
+			info = foxRecallFrame(pc, info.method)
 			fp = gp.stack.hi - offset
 		}
 		if info.found {
@@ -65,20 +63,19 @@ func foxCaller() foxCallerInfo {
 	return info.foxCallerInfo
 }
 
-func foxFrameSlot(key uintptr) uintptr { return (key ^ key>>10) % uintptr(len(foxFrames)) }
+func foxFrameSlot(pc uintptr) uintptr { return (pc ^ pc>>10) % uintptr(len(foxFrames)) }
 
-// foxRecallFrame looks beyond a key's first place. Only the holder of the baton may call it.
-func foxRecallFrame(key uintptr) foxFrameInfo {
-	places := &foxFrames[foxFrameSlot(key)]
+// foxRecallFrame looks beyond an address's first place. Only the holder of the baton may call it.
+func foxRecallFrame(pc uintptr, method bool) foxFrameInfo {
+	places := &foxFrames[foxFrameSlot(pc)]
 	for i := range places {
-		if places[i].key == key {
+		if places[i].pc == pc {
 			return places[i].info
 		}
 	}
-	info := foxFrameInfo{method: key&1 != 0}
-	pc := key>>1 - 1
-	if f := findfunc(pc); f.valid() {
-		for u, frame := newInlineUnwinder(f, pc); frame.valid() && !info.found; frame = u.next(frame) {
+	info := foxFrameInfo{method: method}
+	if f := findfunc(pc - 1); f.valid() {
+		for u, frame := newInlineUnwinder(f, pc-1); frame.valid() && !info.found; frame = u.next(frame) {
 			if u.srcFunc(frame).funcID != abi.FuncIDWrapper {
 				info.add(&u, frame)
 			}
@@ -87,7 +84,7 @@ func foxRecallFrame(key uintptr) foxFrameInfo {
 	for i := len(places) - 1; i > 0; i-- {
 		places[i] = places[i-1]
 	}
-	places[0].key, places[0].info = key, info
+	places[0].pc, places[0].info = pc, info
 	return info
 }
 

@@ -10,7 +10,7 @@ type foxTimer struct {
 	virtual bool
 	slot    int            // its index in foxClock.heap plus 1, or 0
 	key     int64          // its place there: when it was due, the last time that anyone looked
-	epoch   uint32         // of the goroutine that made it
+	serial  uint32         // of the goroutine that made it
 	order   uint64         // breaks ties
 	delay   int64          // that it was last set to
 	task    unsafe.Pointer // that last set it; nil for a deadline of I/O
@@ -84,7 +84,7 @@ func foxArm(t *timer, when int64) int64 {
 	actor, heaped := foxActor(), t.astate.Load()&timerHeaped != 0
 	virtual, onHeap := actor.fox.controlled(), inheap(uintptr(unsafe.Pointer(t)))
 	if virtual && !heaped && (!t.fox.virtual || !onHeap) {
-		t.fox.virtual, t.fox.epoch = true, actor.fox.epoch
+		t.fox.virtual, t.fox.serial = true, actor.fox.serial
 	}
 	if virtual != t.fox.virtual && when != maxWhen {
 		when = max(1, when+foxTimerNow(t)-foxNanotime())
@@ -141,7 +141,7 @@ func foxFireTimer(t *timer) foxFired {
 		return foxFired{}
 	}
 	fired := foxFired{true, t.fox.task, t.fox.site, t.fox.delay}
-	foxOnBehalf(fired.task, t.fox.epoch, func() {
+	foxOnBehalf(fired.task, t.fox.serial, func() {
 		// A race context of its own keeps a timer from ordering unrelated goroutines.
 		ts := &getg().m.p.ptr().timers
 		shared := ts.raceCtx
@@ -162,12 +162,12 @@ func foxFireTimer(t *timer) foxFired {
 
 // foxOnBehalf runs timers on the system stack for the holder of the baton.
 // Goroutines that they start count as the task's.
-func foxOnBehalf(task unsafe.Pointer, epoch uint32, run func()) {
+func foxOnBehalf(task unsafe.Pointer, serial uint32, run func()) {
 	systemstack(func() {
 		g0 := getg()
 		curg := g0.m.curg
 		g0.m.curg = nil // or a timer would inherit its race context
-		g0.fox.state, g0.fox.task, g0.fox.epoch = foxRunning, task, epoch
+		g0.fox.state, g0.fox.task, g0.fox.serial = foxRunning, task, serial
 		run()
 		g0.fox.state, g0.fox.task = foxFree, nil
 		g0.m.curg = curg
@@ -196,7 +196,7 @@ func foxRestart(now int64, forget uint32) {
 	}
 	lock(&c.lock)
 	for _, t := range c.heap {
-		if t.when == 0 || t.fox.epoch == forget {
+		if t.when == 0 || t.fox.serial == forget {
 			t.fox.slot = 0
 			continue
 		}

@@ -58,7 +58,7 @@ const foxWaitOverflow = "stack overflow"
 //go:yeswritebarrierrec
 func foxOverflow(gp *g, size uintptr) bool {
 	switch {
-	case gp.fox.state == foxFree || foxEpoch <= 1:
+	case gp.fox.state == foxFree || foxSerial <= 1:
 		return false
 	case gp.fox.state == foxRunning && getg().m.locks == 0:
 		casgstatus(gp, _Grunning, _Grunnable)

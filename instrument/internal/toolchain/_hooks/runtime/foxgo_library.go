@@ -53,11 +53,11 @@ func foxLibrary(op uint8, addr unsafe.Pointer, typ *abi.Type, text string) {
 	}
 }
 
-// foxAnnounced is a short cut for foxLibrary: it reports whether the operation has just been announced.
+// foxAnnounced is a short cut for foxLibrary: it reports whether the operation has just been announced, or need not be.
 func foxAnnounced(op uint8) bool {
 	f := &getg().fox
 	if f.op != op {
-		return false
+		return f.quiet != 0
 	}
 	f.op = foxOpStep
 	return true

@@ -13,8 +13,8 @@ import (
 //go:linkname foxNetworkOn
 func foxNetworkOn() bool { return foxOn && foxRules > 1 }
 
-//go:linkname foxNetEpoch
-func foxNetEpoch() uint32 { return foxEpoch }
+//go:linkname foxNetSerial
+func foxNetSerial() uint32 { return foxSerial }
 
 // foxNetAnnounce takes the operation as an index, in the order of the list below.
 //

@@ -163,6 +163,12 @@ const (
 	foxDeepStack = 8 << 20
 )
 
+// foxWatched is the real time of the watchdog's latest tick.
+var foxWatched atomic.Int64
+
+//go:linkname foxRoughTime
+func foxRoughTime() int64 { return foxWatched.Load() }
+
 // foxWatch also keeps one thread busy in the eyes of checkdead, which would
 // take held goroutines that are runnable for a fault.
 func foxWatch() {
@@ -170,7 +176,8 @@ func foxWatch() {
 	var progress uint64
 	for ticks, inSyscall := 0, 0; ; {
 		notetsleepg(&never, foxWatchTick)
-		if foxPass.deadline != 0 && nanotime() > foxPass.deadline {
+		foxWatched.Store(nanotime())
+		if foxPass.deadline != 0 && foxWatched.Load() > foxPass.deadline {
 			foxGiveUp()
 		}
 		gp := foxHolder.ptr()

@@ -78,12 +78,12 @@ func foxTookChance() bool {
 	return drew
 }
 
-//go:linkname sync_foxEpoch sync.runtime_foxEpoch
-func sync_foxEpoch() uint32 {
+//go:linkname sync_foxSerial sync.runtime_foxSerial
+func sync_foxSerial() uint32 {
 	if getg().fox.state != foxRunning {
 		return 0
 	}
-	return foxEpoch
+	return foxSerial
 }
 
 // foxEmptyPools is set by package sync.

@@ -64,6 +64,11 @@ func FoxYield(op uint8, site uint32, text string) int {
 	return 0
 }
 
+// FoxInner is FoxYield for the turn of a loop that is inside so many others of its function.
+func FoxInner(op uint8, site uint32, text string, level uint8) {
+	foxPassOr(foxBare, op, site, text, nil, level)
+}
+
 // FoxTurn returns the operation for a turn of a loop, which schedules of format
 // 1 take for another.
 func FoxTurn(op, inFormat1 uint8) uint8 {
@@ -184,13 +189,14 @@ func (m FoxEntries[K, V]) Update(k K, site uint32, text string) int {
 // The functions above are inlined, and call the following. These take the type
 // of their operand as an interface, which keeps those cheap to instantiate.
 
-// foxBare is the foxAnnouncer for no operand.
+// foxBare is the foxAnnouncer for no operand. level is nil, or FoxInner's.
 //
 //go:noinline
 //go:nosplit
-func foxBare(op uint8, site uint32, text string, _ unsafe.Pointer, _ any) {
+func foxBare(op uint8, site uint32, text string, _ unsafe.Pointer, level any) {
 	gp := getg()
-	depth := gp.stack.hi - sys.GetCallerSP()
+	inner, _ := level.(uint8)
+	depth := gp.stack.hi - sys.GetCallerSP() + uintptr(inner)
 	switch f := &gp.fox; {
 	case f.mayPass(op, site):
 		f.passTurn(op, site)

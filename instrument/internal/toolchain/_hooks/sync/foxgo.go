@@ -2,15 +2,15 @@ package sync
 
 import "internal/race"
 
-// runtime_foxEpoch numbers the execution in which the caller has the baton. It
+// runtime_foxSerial numbers the execution in which the caller has the baton. It
 // is 0 if there is none.
-func runtime_foxEpoch() uint32
+func runtime_foxSerial() uint32
 
 // foxPool is a Pool's content under the scheduler. It is as on one processor, a
 // slot and a stack, and starts empty in each execution, where the real content depends on the processor and
 // the collector.
 type foxPool struct {
-	epoch   uint32
+	serial  uint32
 	slot    any
 	items   []any
 	old     int      // how many of them, from the bottom, have outlived a collection
@@ -19,10 +19,10 @@ type foxPool struct {
 	listed  bool
 }
 
-// foxPools are those that may hold something in the execution that foxPoolsEpoch numbers.
+// foxPools are those that may hold something in the execution that foxPoolsSerial numbers.
 var (
-	foxPools      *foxPool
-	foxPoolsEpoch uint32
+	foxPools       *foxPool
+	foxPoolsSerial uint32
 )
 
 func runtime_foxOnCollect(func())
@@ -63,23 +63,23 @@ func (f *foxPool) keep(from int) {
 
 // pin reports whether the caller is to use f. If so, it has to call runtime_procUnpin.
 func (f *foxPool) pin() bool {
-	if runtime_foxEpoch() == 0 {
+	if runtime_foxSerial() == 0 {
 		return false
 	}
 	runtime_procPin()
-	epoch := runtime_foxEpoch()
-	if epoch == 0 {
+	serial := runtime_foxSerial()
+	if serial == 0 {
 		runtime_procUnpin()
 		return false
 	}
-	for foxPoolsEpoch != epoch && foxPools != nil {
+	for foxPoolsSerial != serial && foxPools != nil {
 		first := foxPools
 		foxPools, first.next, first.listed = first.next, nil, false
 	}
-	foxPoolsEpoch = epoch
-	if f.epoch != epoch {
+	foxPoolsSerial = serial
+	if f.serial != serial {
 		f.keep(len(f.items))
-		f.epoch, f.slot = epoch, nil
+		f.serial, f.slot = serial, nil
 	}
 	return true
 }

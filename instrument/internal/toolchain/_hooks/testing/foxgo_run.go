@@ -97,6 +97,9 @@ func (r *foxRunner) matchOnce() func(pattern, name string) (bool, error) {
 //
 //go:noinline
 func (m *M) foxRun(r *foxRunner, tests []string, out io.Writer, timeout time.Duration) (ok bool) {
+	// This goroutine runs only package testing. Telling that from its stack at each lock would be slow.
+	sched.Quiet(1)
+	defer sched.Quiet(-1)
 	numFailed.Store(0)
 	parallelStop.Store(parallelStart.Load()) // they differ after an execution that was cut short
 	ok = true

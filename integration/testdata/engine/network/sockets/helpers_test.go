@@ -1,4 +1,4 @@
-// Package sockets is a table of what sockets do. It is run plainly, where the
+// Package sockets is a table of what sockets do. It is run natively, where the
 // kernel has to agree with it, and under foxgo.
 package sockets
 

@@ -25,7 +25,7 @@ const (
 	foxFirstDialPort   = 63104
 	foxLowestPort      = 32768
 
-	foxResident = 1 // the epoch of init and TestMain
+	foxResident = 1 // the serial of init and TestMain
 )
 
 // FoxErrKernel says that a socket has to be the kernel's.
@@ -35,7 +35,7 @@ var foxNet struct {
 	blocks [foxPorts / foxBlockSize]*foxBlock
 	unix   *foxPort // stands for all names
 
-	epoch          uint32 // in which so many ephemeral ports have been tried
+	serial         uint32 // in which so many ephemeral ports have been tried
 	listens, dials int
 
 	exposed bool       // every listener and datagram socket is to be
@@ -62,7 +62,7 @@ type foxBinding struct {
 	port       *foxPort
 	list       **foxSocket // the head of its list, while it is on one
 	prev, next *foxSocket
-	epoch      uint32
+	serial     uint32
 	origin     uint64     // the stack that asked for an ephemeral port
 	file       foxFile    // of a Unix socket
 	target     *foxSocket // that a Unix datagram socket is connected to
@@ -83,7 +83,7 @@ func foxFileAt(a foxAddr) foxFile {
 //go:norace
 func foxNewSocket(family, sotype int) *foxSocket {
 	s := &foxSocket{family: family, sotype: sotype}
-	s.sysfd, s.epoch = -1, runtime_foxNetEpoch()
+	s.sysfd, s.serial = -1, runtime_foxNetSerial()
 	s.operand = unsafe.Pointer(s)
 	return s
 }
@@ -191,7 +191,7 @@ func (s *foxSocket) unbind() {
 //
 //go:norace
 func (s *foxSocket) leftBehind() bool {
-	return s.epoch != foxResident && s.epoch != runtime_foxNetEpoch()
+	return s.serial != foxResident && s.serial != runtime_foxNetSerial()
 }
 
 // evict takes the address from a socket that was left behind. It wakes no one,
@@ -278,7 +278,7 @@ func (s *foxSocket) occupy(port *foxPort) error {
 	if foxNet.exposed && s.list == &port.bound && !s.connected {
 		// Only the kernel knows whether a child process has the address. That of
 		// TestMain's listener is with the process that started this one.
-		if s.expose() == syscall.EADDRINUSE && s.epoch != foxResident {
+		if s.expose() == syscall.EADDRINUSE && s.serial != foxResident {
 			s.unbind()
 			return syscall.EADDRINUSE
 		}
@@ -291,8 +291,8 @@ func (s *foxSocket) occupy(port *foxPort) error {
 func (s *foxSocket) bindEphemeral() error {
 	const count = foxPorts - foxLowestPort
 	n := &foxNet
-	if epoch := runtime_foxNetEpoch(); n.epoch != epoch {
-		n.epoch, n.listens, n.dials = epoch, 0, 0
+	if serial := runtime_foxNetSerial(); n.serial != serial {
+		n.serial, n.listens, n.dials = serial, 0, 0
 	}
 	first, tried := foxFirstDialPort, &n.dials
 	if !s.connected {

@@ -105,7 +105,7 @@ func (s *foxSocket) expose() error {
 	}
 	if s.local.port != 0 && !s.claimed {
 		// A worker holds the listeners of TestMain for as long as it lives.
-		if !s.port.claim(s.local.port, s.epoch != foxResident) {
+		if !s.port.claim(s.local.port, s.serial != foxResident) {
 			return syscall.EBUSY
 		}
 		s.claimed = true

@@ -16,8 +16,8 @@ func runtime_foxControlled() bool
 //go:linkname runtime_foxQuiet runtime.foxQuiet
 func runtime_foxQuiet(delta int32)
 
-//go:linkname runtime_foxNetEpoch runtime.foxNetEpoch
-func runtime_foxNetEpoch() uint32
+//go:linkname runtime_foxNetSerial runtime.foxNetSerial
+func runtime_foxNetSerial() uint32
 
 //go:linkname runtime_foxNetAnnounce runtime.foxNetAnnounce
 func runtime_foxNetAnnounce(index uint8, operand unsafe.Pointer, text string)
