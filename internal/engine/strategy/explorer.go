@@ -102,7 +102,8 @@ func (x *Explorer) prepareLearning(number int, pauses bool, spec *sched.Spec) {
 		period *= 8
 	}
 	// A pause shows what the timer's goroutine does, which the others may never see.
-	due := number%period == 0 || pauses && (number%period == pauseFrom || x.made <= 4*pauseEvery && x.rarity() == 1)
+	phase := uint32(number) % uint32(period) // narrow division is faster
+	due := phase == 0 || pauses && (phase == pauseFrom || x.made <= 4*pauseEvery && x.rarity() == 1)
 	anew := due || x.sites.unknown && !x.Knowledge.Partial || x.Knowledge.Steps == 0
 	x.learning = opening || anew
 	if x.learning {

@@ -31,20 +31,26 @@ var foxPolicy struct {
 // foxMaxFixedSite is the greatest of the sites that the rewriter has not made.
 const foxMaxFixedSite = 3
 
-// foxAnnounce is the one yield that all others call, when foxOn is set. The
-// operand is not retained if it is on the stack, so callers hide it from
-// escape analysis.
+// foxAnnounce is a yield, when foxOn is set. The operand is not retained if it
+// is on the stack, so callers hide it from escape analysis.
 //
 //go:linkname foxAnnounce
 func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) {
+	if f := &getg().fox; op != foxOpStep && site > foxMaxFixedSite && f.mayPass(op, site) {
+		f.pass(op, site)
+	} else if foxAsk(op, site, text, addr, typ) {
+		mcall(foxSwitch_m)
+	}
+}
+
+// foxAsk is the part of a yield that is not passed, short of the switch. If it
+// reports true, the caller has to make that. After a switch the processor predicts
+// no return, so the fewer frames lie above the user's, the faster.
+func foxAsk(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) (switches bool) {
 	gp := getg()
 	if gp.fox.quiet != 0 {
 		foxProgress++
-		return
-	}
-	if op != foxOpStep && site > foxMaxFixedSite && gp.fox.mayPass(op, site) {
-		gp.fox.pass(op, site)
-		return
+		return false
 	}
 	if gp.stack.lo <= uintptr(addr) && uintptr(addr) < gp.stack.hi {
 		addr = nil
@@ -53,14 +59,14 @@ func foxAnnounce(op uint8, site uint32, text string, addr unsafe.Pointer, typ *a
 		if op != foxOpStep && gp.fox.state == foxRunning && foxRules > 1 {
 			gp.fox.passPinned(op, site)
 		}
-		return
+		return false
 	}
 	if op != foxOpStep {
 		gp.fox.site, gp.fox.op = site, op
 		gp.fox.steps++
 		foxPass.depth = gp.fox.depth
 	}
-	foxLeave(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
+	return foxLeaving(foxPolicy.yield(gp.fox.task, op, site, text, addr, typ))
 }
 
 // foxEnter takes the caller aside and returns it, if it is controlled and can
@@ -104,6 +110,13 @@ func foxRaceAs(context uintptr) {
 //
 //go:linkname foxLeave
 func foxLeave(next *g) {
+	if foxLeaving(next) {
+		mcall(foxSwitch_m)
+	}
+}
+
+// foxLeaving is foxLeave short of the switch, as for foxAsk.
+func foxLeaving(next *g) (switches bool) {
 	gp := getg()
 	if next == nil || next == gp {
 		if raceenabled {
@@ -111,11 +124,11 @@ func foxLeave(next *g) {
 		}
 		gp.fox.state = foxRunning
 		gp.fox.takeGrant()
-		return
+		return false
 	}
 	foxLetGo(gp)
 	gp.fox.next.set(next)
-	mcall(foxSwitch_m)
+	return true
 }
 
 func foxLetGo(gp *g) {

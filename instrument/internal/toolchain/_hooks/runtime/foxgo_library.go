@@ -49,7 +49,9 @@ func foxLibrary(op uint8, addr unsafe.Pointer, typ *abi.Type, text string) {
 	}
 	if foxEnter() != nil {
 		foxPass.visit = *visits
-		foxLeave(foxPolicy.yield(f.task, op|foxInLibrary, site, text, addr, typ))
+		if foxLeaving(foxPolicy.yield(f.task, op|foxInLibrary, site, text, addr, typ)) {
+			mcall(foxSwitch_m)
+		}
 	}
 }
 

@@ -205,7 +205,9 @@ func foxBare(op uint8, site uint32, text string, _ unsafe.Pointer, level any) {
 		f.passTurn(op, site)
 	case foxOn:
 		f.depth = depth
-		foxAnnounce(op, site, text, nil, nil)
+		if foxAsk(op, site, text, nil, nil) {
+			mcall(foxSwitch_m)
+		}
 	default:
 		f.passAlways(op)
 	}
@@ -221,8 +223,9 @@ func foxVariable(op uint8, site uint32, text string, addr unsafe.Pointer, pointe
 		f.pass(op, site)
 		f.passQuickly(op)
 	case foxOn:
-		_, typ := foxPointee(pointer)
-		foxOperand(op, site, text, addr, typ)
+		if _, typ := foxPointee(pointer); foxCounts(site) && foxAsk(op, site, text, addr, typ) {
+			mcall(foxSwitch_m)
+		}
 	default:
 		f.passAlways(op)
 	}
@@ -239,10 +242,13 @@ func foxObject(op uint8, object any, site uint32, text string) {
 	}
 }
 
-// foxOperand announces an operation that has an operand. Schedules of format 1
-// do not count the sites that lack the top bit.
+// foxCounts reports whether a yield with an operand is one. In schedules of
+// format 1, those whose site lacks the top bit are not.
+func foxCounts(site uint32) bool { return site >= 1<<31 || foxRules != 1 }
+
+// foxOperand announces an operation that has an operand.
 func foxOperand(op uint8, site uint32, text string, addr unsafe.Pointer, typ *abi.Type) {
-	if site >= 1<<31 || foxRules != 1 {
+	if foxCounts(site) {
 		foxAnnounce(op, site, text, addr, typ)
 	}
 }
