@@ -2,12 +2,12 @@ package report
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/foxgo/foxgo/internal/engine/config"
+	"github.com/foxgo/foxgo/internal/engine/files"
 )
 
-func inTest(at Frame) bool { return strings.HasSuffix(at.File, "_test.go") }
+func inTest(at Frame) bool { return files.OfTests(at.File) }
 
 func underTest(at Frame) bool { return at.File != "" && !inTest(at) }
 

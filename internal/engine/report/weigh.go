@@ -199,7 +199,8 @@ func (s *scale) raiseConflict(c conflict, distance int) {
 // weighFailure raises the events in which the execution goes wrong.
 func (s *scale) weighFailure() {
 	for i := range s.Events {
-		if s.Events[i].Paused > 0 {
+		// A pause lasts until its last timer. Those before it may be many, and wake nobody.
+		if paused := s.Events[i].Paused; paused > 0 && (i+1 == len(s.Events) || s.Events[i+1].Paused != paused) {
 			s.raise(i, essential, 0)
 		}
 	}

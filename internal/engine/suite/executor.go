@@ -13,6 +13,7 @@ import (
 
 	"github.com/foxgo/foxgo/internal/engine/api"
 	"github.com/foxgo/foxgo/internal/engine/artifact"
+	"github.com/foxgo/foxgo/internal/engine/files"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 	"github.com/foxgo/foxgo/internal/engine/search"
 	"github.com/foxgo/foxgo/internal/engine/strategy"
@@ -157,7 +158,7 @@ func racesUnderTest(output string) bool {
 		for i+3 < len(lines) && strings.HasPrefix(strings.TrimSpace(lines[i]), "runtime.") {
 			i += 2
 		}
-		if strings.Contains(lines[i+1], "_test.go:") {
+		if file, _, _ := strings.Cut(strings.TrimSpace(lines[i+1]), ".go:"); files.OfTests(file + ".go") {
 			return false
 		}
 	}

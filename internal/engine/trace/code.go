@@ -3,9 +3,9 @@ package trace
 import (
 	"reflect"
 	"slices"
-	"strings"
 	"unsafe"
 
+	"github.com/foxgo/foxgo/internal/engine/files"
 	"github.com/foxgo/foxgo/internal/engine/report"
 	"github.com/foxgo/foxgo/internal/engine/sched"
 )
@@ -26,7 +26,7 @@ func CodeOf(t *sched.Task) Code {
 	switch stack := s.stackOf(t).frames; {
 	case len(stack) == 0:
 		return NoUserCode
-	case strings.HasSuffix(stack[0].File, "_test.go"):
+	case files.OfTests(stack[0].File):
 		return TestCode
 	}
 	return CodeUnderTest
@@ -60,5 +60,5 @@ func StartedByTest(t *sched.Task) bool {
 	}
 	var s symbols
 	stack := s.stackOf(t).frames
-	return len(stack) > 0 && strings.HasSuffix(stack[len(stack)-1].File, "_test.go")
+	return len(stack) > 0 && files.OfTests(stack[len(stack)-1].File)
 }

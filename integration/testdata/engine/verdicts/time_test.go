@@ -223,6 +223,10 @@ func TestAssertionAfterALongPause(t *testing.T) {
 	}
 }
 
+func TestGuardInAHelperAfterALongPause(t *testing.T) {
+	service.Guard(t, func() { racy() })
+}
+
 func TestOwnHangAfterALongPause(t *testing.T) {
 	if !service.AskSafely(func() {}) {
 		select {}
