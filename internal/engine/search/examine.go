@@ -121,6 +121,9 @@ func (x *examination) again(f *api.Failure) Attempt {
 	return a
 }
 
+// hangSteps returns the steps after which the suspect, if it is a hang, can be believed.
+func (x *examination) hangSteps() int { return min(onsetFactor*x.facts.Onset, x.Failure.Steps) }
+
 // repeatable reports whether the failure can happen a second time.
 func (x *examination) repeatable() bool { return x.Isolates() || !x.rule.once }
 
@@ -129,7 +132,11 @@ func (x *examination) confirm() bool {
 	f := x.Failure
 	for i := 0; i < repeats && x.repeatable(); i++ {
 		for _, setting := range x.settings {
-			trial := x.tryIn(setting, x.again(&f))
+			a := x.again(&f)
+			if i == 0 && x.facts.Onset > 0 { // that a hang lasts is shown later, for the smallest schedule
+				a.MinSteps = x.hangSteps()
+			}
+			trial := x.tryIn(setting, a)
 			if Same(trial.Failure, &f) {
 				x.Setting, x.Failure, x.facts, x.Test = setting, *trial.Failure, trial.Facts, trial.Facts.Test
 				x.Failure.Execution, x.searched = f.Execution, true

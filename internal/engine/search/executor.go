@@ -81,21 +81,14 @@ type Outcome struct {
 // An Attempt is one execution, whose schedule is given or nearly so.
 type Attempt struct {
 	Schedule api.Schedule
-	Few      *Few         // if set, it is made up instead, with Schedule's seed
-	Eager    bool         // or so: each timer fires as soon as it may
-	Like     *api.Failure // the failure that is expected
+	Few      *strategy.Few // if set, it is made up instead, with Schedule's seed
+	Eager    bool          // or so: each timer fires as soon as it may
+	Like     *api.Failure  // the failure that is expected
 	Patience sched.Patience
 	MinSteps int           // as in sched.Spec
 	RealTime bool          // likewise
 	Reuse    bool          // a process that has made other attempts will do
 	Limit    time.Duration // of real time; 0 for none
-}
-
-// Few describes a random schedule with few preemptions.
-type Few struct {
-	Seed        uint64
-	Preemptions int
-	Knowledge   strategy.Knowledge
 }
 
 // A Trial is the result of an Attempt.

@@ -25,11 +25,12 @@ type Minimiser struct {
 
 	best     api.Failure
 	attempts int
+	tried    map[uint64]bool // hashes of the schedules that edits have made
 }
 
 // Minimise returns the best that it finds, which may be f itself.
 func (m *Minimiser) Minimise(f api.Failure) api.Failure {
-	m.best, m.attempts = f, 0
+	m.best, m.attempts, m.tried = f, 0, map[uint64]bool{}
 	if rules[f.Kind].hang {
 		m.tryTurns(f.Schedule.Turns) // to be rid of the turns in which it only goes on and on
 	}
@@ -65,6 +66,7 @@ func (m *Minimiser) try(a Attempt) bool {
 	) < 0
 	if better {
 		m.best = *f
+		m.tried[hash(f.Schedule)] = true
 	}
 	return better
 }
@@ -72,7 +74,23 @@ func (m *Minimiser) try(a Attempt) bool {
 func (m *Minimiser) tryTurns(turns []api.Turn) bool {
 	s := m.best.Schedule
 	s.Turns = turns
+	key := hash(s)
+	if m.tried[key] {
+		return false
+	}
+	m.tried[key] = true
 	return m.try(Attempt{Schedule: s})
+}
+
+func hash(s api.Schedule) uint64 {
+	h := s.Seed
+	for _, t := range s.Turns {
+		h = sched.Mix(sched.Mix(h+uint64(t.G)<<32+uint64(t.Mark)) + uint64(t.Step)<<32 + uint64(t.Visit))
+	}
+	for _, p := range s.Picks {
+		h = sched.Mix(sched.Mix(h+uint64(p.G)<<32+uint64(p.Nth)) + uint64(p.Case))
+	}
+	return h
 }
 
 // edit applies the edits, to long runs of turns first, until none helps.
@@ -102,7 +120,8 @@ func (m *Minimiser) edit() {
 func (m *Minimiser) editRun(i, size int) bool {
 	turns := m.best.Schedule.Turns
 	j := min(i+size, len(turns))
-	if m.tryTurns(slices.Concat(turns[:i], turns[j:])) {
+	worthDeleting := len(turns) <= longSchedule || size >= len(turns)/longScheduleParts
+	if worthDeleting && m.tryTurns(slices.Concat(turns[:i], turns[j:])) {
 		return true
 	}
 	if !slices.ContainsFunc(turns[i:j], preempted) {
@@ -145,16 +164,27 @@ func (m *Minimiser) joinNext(i int) bool {
 
 // sample reports whether it has found the failure with fewer preemptions.
 func (m *Minimiser) sample() bool {
-	for k := range min(m.best.Preemptions, 4) {
-		samples := m.Samples
-		if k == 0 { // there are few such schedules
-			samples /= 8
+	s, before := m.best.Schedule, m.best.Preemptions
+	var aims []uint32
+	for _, t := range s.Turns {
+		if preempted(t) {
+			aims = append(aims, t.Site)
 		}
-		for i := 0; i < samples && !m.spent(); i++ {
-			a := Attempt{Few: &Few{Seed: sched.Mix(uint64(m.attempts)), Preemptions: k, Knowledge: m.Knowledge}}
-			s, before := m.best.Schedule, m.best.Preemptions
-			a.Schedule = api.Schedule{Seed: s.Seed + uint64(i%2*i), Paces: s.Paces, Rules: s.Rules}
-			m.try(a)
+	}
+	for i := 0; i < m.Samples && !m.spent(); i++ {
+		for k := range min(before, 4) {
+			if k == 0 && i%8 != 0 || k > 1 && i%k != 0 { // there are few of the first, and the others gain less
+				continue
+			}
+			few := &strategy.Few{Seed: sched.Mix(uint64(m.attempts)), Preemptions: k, Knowledge: m.Knowledge}
+			aimed, reseeded, seed := few.Seed&1 == 0, few.Seed&2 == 0, s.Seed
+			if aimed {
+				few.Aims = aims
+			}
+			if reseeded {
+				seed += uint64(i)
+			}
+			m.try(Attempt{Few: few, Schedule: api.Schedule{Seed: seed, Paces: s.Paces, Rules: s.Rules}})
 			if m.best.Preemptions < before {
 				return true
 			}

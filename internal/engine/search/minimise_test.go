@@ -1,6 +1,7 @@
 package search
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -45,5 +46,31 @@ func TestFewest(t *testing.T) {
 	got := fewest(all, func(part []string) bool { return slices.Contains(part, "b") && slices.Contains(part, "g") }, func() bool { return false })
 	if !slices.Equal(got, []string{"b", "g"}) {
 		t.Error(got)
+	}
+}
+
+func TestMinimiserTriesNoScheduleTwice(t *testing.T) {
+	f, tried := fake{behave: when(api.Failed, func(x execution) bool { return x.preemptedAt(3) && x.preemptedAt(7) })}, map[string]bool{}
+	m := Minimiser{Try: func(a Attempt) *api.Failure {
+		if text := fmt.Sprint(a.Schedule); tried[text] {
+			t.Errorf("%s again", text)
+		} else {
+			tried[text] = true
+		}
+		return f.run(execution{Attempt: a})
+	}}
+	m.Minimise(*f.run(execution{Attempt: Attempt{Schedule: schedule(12)}}))
+}
+
+func TestMinimiserAimsAtTheSitesOfItsPreemptions(t *testing.T) {
+	first := api.Failure{Kind: api.Failed, Preemptions: 2, Schedule: api.Schedule{Turns: []api.Turn{{G: 2, Step: 1, Site: 7}, {G: 3, Step: 1, Site: 9}}}}
+	m := Minimiser{Samples: 10, Try: func(a Attempt) *api.Failure {
+		if a.Few == nil || a.Few.Preemptions != 1 || !slices.Equal(a.Few.Aims, []uint32{7, 9}) {
+			return nil
+		}
+		return &api.Failure{Kind: api.Failed, Preemptions: 1}
+	}}
+	if least := m.Minimise(first); least.Preemptions != 1 {
+		t.Errorf("got %d preemptions", least.Preemptions)
 	}
 }

@@ -49,7 +49,7 @@ func (r *Runner) Try(a Attempt, observer sched.Observer) Trial {
 	spec.Observer, spec.Patience, spec.MinSteps, spec.RealTime = observer, a.Patience, a.MinSteps, a.RealTime
 	switch {
 	case a.Few != nil:
-		strategy.Few(a.Few.Seed, a.Few.Knowledge, a.Few.Preemptions, &spec)
+		a.Few.Prepare(&spec)
 	case a.Eager:
 		spec.Strategy = strategy.Eager()
 	}

@@ -77,7 +77,7 @@ func fewest(all []string, holds func([]string) bool, stop func() bool) []string 
 // back on a process for each if the result does not hold in a fresh one.
 func (x *examination) minimiseSchedule(stop func() bool) *api.Failure {
 	f := &x.Failure
-	minSteps := min(onsetFactor*x.facts.Onset, f.Steps)
+	minSteps := x.hangSteps()
 	run := func(samples int, reuse bool) *api.Failure {
 		m := Minimiser{Knowledge: x.Options.Knowledge, Samples: samples, MinSteps: minSteps, Expired: stop, Try: func(a Attempt) *api.Failure {
 			a.Reuse, a.Limit = reuse, x.minimiseLimit()

@@ -46,6 +46,10 @@ const (
 // Minimising.
 const (
 	maxAttempts = 5000
+	// In a schedule of more than so many turns, only large parts are deleted. Deleting each
+	// turn would use up the time, and seldom helps: it shifts all that follows.
+	longSchedule      = 200
+	longScheduleParts = 4
 	// A hang beside heartbeats is believed after so many times the steps that led to it. A
 	// shorter wait would take the test's earlier ones for it.
 	onsetFactor = 3
