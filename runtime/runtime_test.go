@@ -3,6 +3,8 @@ package runtime_test
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -108,5 +110,24 @@ func TestExploreNamesABadOption(t *testing.T) {
 		if !strings.Contains(r.failure, want) {
 			t.Errorf("got %q, want %q", r.failure, want)
 		}
+	}
+}
+
+// Were all the tries the seed's, each execution would have to pass what the earlier ones have left.
+func TestOnlyTheFirstTryAtATemporaryNameIsTheSeeds(t *testing.T) {
+	var names [2][2]string // in two directories, of two executions
+	for i, dir := range []string{t.TempDir(), t.TempDir()} {
+		for j := range names[i] {
+			runtime.Run(t, 1, func() {
+				path, err := os.MkdirTemp(dir, "")
+				if err != nil {
+					t.Error(err)
+				}
+				names[i][j] = filepath.Base(path)
+			})
+		}
+	}
+	if a, b := names[0], names[1]; a[0] != b[0] || a[1] == b[1] || len(a[1]) != len(a[0]) {
+		t.Errorf("got %q", names)
 	}
 }

@@ -155,6 +155,12 @@ var schedulerEdits = []fileEdits{
 	{"os/proc.go", []edit{
 		change("Exit", "foxExit(code); $", "runtime_beforeExit(code)"),
 	}},
+	{"os/tempfile.go", []edit{
+		first("CreateTemp", "var random foxTempName"),
+		change("CreateTemp", "random.next()", "nextRandom()"),
+		first("MkdirTemp", "var random foxTempName"),
+		change("MkdirTemp", "random.next()", "nextRandom()"),
+	}},
 	{"os/exec.go", []edit{
 		first("StartProcess", "attr = foxStarting(name, attr)"),
 	}},

@@ -68,6 +68,9 @@ func foxCheaprand64() int64 { return int64(foxCheaprand())<<31 ^ int64(foxCheapr
 //go:linkname foxCheaprandn runtime.cheaprandn
 func foxCheaprandn(n uint32) uint32 { return uint32(uint64(foxCheaprand()) * uint64(n) >> 32) }
 
+//go:linkname os_foxRealRand os.runtime_foxRealRand
+func os_foxRealRand() uint32 { return cheaprand() }
+
 // foxTookChance reports whether math/rand or the order of a map was used since
 // the last call.
 //
