@@ -34,9 +34,12 @@ func (m *Minimiser) Minimise(f api.Failure) api.Failure {
 	if rules[f.Kind].hang {
 		m.tryTurns(f.Schedule.Turns) // to be rid of the turns in which it only goes on and on
 	}
-	m.edit()
+	m.edit(false)
 	for m.sample() {
-		m.edit()
+		m.edit(false)
+	}
+	if len(m.best.Schedule.Turns) <= longSchedule {
+		m.edit(true)
 	}
 	m.best.Execution = f.Execution
 	return m.best
@@ -50,7 +53,8 @@ func (m *Minimiser) try(a Attempt) bool {
 		return false
 	}
 	m.attempts++
-	a.Like = &m.best
+	a.Like = new(m.best)
+	a.Like.Schedule = api.Schedule{} // sending it to a worker can take as long as the attempt
 	if rules[m.best.Kind].hang {
 		a.Patience, a.MinSteps = sched.Hasty, m.MinSteps
 	}
@@ -93,8 +97,9 @@ func hash(s api.Schedule) uint64 {
 	return h
 }
 
-// edit applies the edits, to long runs of turns first, until none helps.
-func (m *Minimiser) edit() {
+// edit applies the edits, to long runs of turns first, until none helps. Unless it is
+// thorough, it leaves a short run alone that has no preemption.
+func (m *Minimiser) edit(thorough bool) {
 	for n := 0; n < len(m.best.Schedule.Turns); n = max(1, 2*n) {
 		if m.tryTurns(m.best.Schedule.Turns[:n]) {
 			break
@@ -104,7 +109,7 @@ func (m *Minimiser) edit() {
 		improved = false
 		for size := len(m.best.Schedule.Turns); size > 0; size /= 2 {
 			for i := 0; i < len(m.best.Schedule.Turns) && !m.spent(); i += size {
-				for i < len(m.best.Schedule.Turns) && m.editRun(i, size) {
+				for i < len(m.best.Schedule.Turns) && m.editRun(i, size, thorough) {
 					improved = true
 				}
 			}
@@ -117,14 +122,15 @@ func (m *Minimiser) edit() {
 }
 
 // editRun tries each edit on size turns from the ith, and reports whether one helped.
-func (m *Minimiser) editRun(i, size int) bool {
+func (m *Minimiser) editRun(i, size int, thorough bool) bool {
 	turns := m.best.Schedule.Turns
 	j := min(i+size, len(turns))
-	worthDeleting := len(turns) <= longSchedule || size >= len(turns)/longScheduleParts
+	preempts := slices.ContainsFunc(turns[i:j], preempted)
+	worthDeleting := thorough || size >= len(turns)/largeParts || preempts && len(turns) <= longSchedule
 	if worthDeleting && m.tryTurns(slices.Concat(turns[:i], turns[j:])) {
 		return true
 	}
-	if !slices.ContainsFunc(turns[i:j], preempted) {
+	if !preempts {
 		return false
 	}
 	ranOn := slices.Clone(turns)
@@ -164,7 +170,8 @@ func (m *Minimiser) joinNext(i int) bool {
 
 // sample reports whether it has found the failure with fewer preemptions.
 func (m *Minimiser) sample() bool {
-	s, before := m.best.Schedule, m.best.Preemptions
+	s, before, known := m.best.Schedule, m.best.Preemptions, m.Knowledge
+	known.Places = nil // which it does not need
 	var aims []uint32
 	for _, t := range s.Turns {
 		if preempted(t) {
@@ -176,7 +183,7 @@ func (m *Minimiser) sample() bool {
 			if k == 0 && i%8 != 0 || k > 1 && i%k != 0 { // there are few of the first, and the others gain less
 				continue
 			}
-			few := &strategy.Few{Seed: sched.Mix(uint64(m.attempts)), Preemptions: k, Knowledge: m.Knowledge}
+			few := &strategy.Few{Seed: sched.Mix(uint64(m.attempts)), Preemptions: k, Knowledge: known}
 			aimed, reseeded, seed := few.Seed&1 == 0, few.Seed&2 == 0, s.Seed
 			if aimed {
 				few.Aims = aims

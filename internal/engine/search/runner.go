@@ -76,6 +76,10 @@ func (r *Runner) Try(a Attempt, observer sched.Observer) Trial {
 	}
 	trial.Facts, trial.Late = FactsOf(r.Last, begin), r.Last.Abandoned
 	trial.Failure = r.judge(seen)
+	if f := trial.Failure; f != nil && a.Few == nil && !a.Eager && len(f.Schedule.Turns) > longSchedule {
+		// The turns after those that were given follow by themselves.
+		f.Schedule.Turns = f.Schedule.Turns[:min(len(a.Schedule.Turns), len(f.Schedule.Turns))]
+	}
 	return trial
 }
 

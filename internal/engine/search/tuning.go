@@ -48,8 +48,8 @@ const (
 	maxAttempts = 5000
 	// In a schedule of more than so many turns, only large parts are deleted. Deleting each
 	// turn would use up the time, and seldom helps: it shifts all that follows.
-	longSchedule      = 200
-	longScheduleParts = 4
+	longSchedule = 200
+	largeParts   = 4
 	// A hang beside heartbeats is believed after so many times the steps that led to it. A
 	// shorter wait would take the test's earlier ones for it.
 	onsetFactor = 3

@@ -74,6 +74,29 @@ func TestFailureAfterAMillionSteps(t *testing.T) {
 	}
 }
 
+// Minimising has to get past the thousands of turns in which it only polls.
+// fails: minimised to 1 preemption
+func TestLongPollAfterALostUpdate(t *testing.T) {
+	var n atomic.Int64
+	for range 2 {
+		go func() { n.Store(n.Load() + 1) }()
+	}
+	ticks := make(chan bool)
+	go func() {
+		defer close(ticks)
+		for range 3000 {
+			time.Sleep(2 * time.Millisecond)
+			ticks <- n.Load() == 2
+		}
+	}()
+	counted := false
+	for counted = range ticks {
+	}
+	if !counted {
+		t.Fatal("timed out")
+	}
+}
+
 func TestQuickTurnsStayWithinAGuard(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 	defer cancel()
