@@ -104,16 +104,20 @@ func (r *rewriter) yieldFor(op operation) *code {
 	if op.subject == nil {
 		return format("$$", lineOf(op.pos), r.yield(op.name, op.text))
 	}
-	return format("$"+yieldFormat(op), lineOf(op.pos), op.subject.code, r.label(op.name, op.text))
+	return format("$"+r.yieldFormat(op), lineOf(op.pos), op.subject.code, r.label(op.name, op.text))
 }
 
 // yieldFormat returns the yield of op, with $ for the subject and the label.
-func yieldFormat(op operation) string {
+func (r *rewriter) yieldFormat(op operation) string {
 	k := kinds[op.kind]
 	if op.name == "Update" {
 		return "@.FoxUpdate(" + k.argument + ", $)"
 	}
-	return "@.Fox" + k.name + "(@.Fox" + op.name + ", " + k.argument + ", $)"
+	function := "@.Fox" + k.name
+	if k.name == "At" {
+		function = r.variableYield(k.name)
+	}
+	return function + "(@.Fox" + op.name + ", " + k.argument + ", $)"
 }
 
 // keep makes the subject of op leave its identity in a new reference.
@@ -165,7 +169,7 @@ func (r *rewriter) announce(op operation, operands ...*value) {
 		return
 	case subjectLast:
 		s := op.subject
-		s.wrap(kinds[op.kind].result+"$"+yieldFormat(op), lineOf(op.pos), nil, r.label(op.name, op.text))
+		s.wrap(kinds[op.kind].result+"$"+r.yieldFormat(op), lineOf(op.pos), nil, r.label(op.name, op.text))
 		s.last, s.loose, s.repeatable = &event{s.code, 1, s.to}, false, false
 	case last != nil && twice:
 		r.then(last, r.yieldFor(op))

@@ -11,10 +11,36 @@ type function struct {
 	refs    []*code // the references to declare at the top of the frame
 	results bool    // a named result is shared
 	loops   []*loop // the enclosing loops, innermost last
+	short   bool    // it has at most maxShortFunction statements
 	labels  map[string][]ast.Stmt
 
 	yielded   bool // every way to the current statement passes a yield
 	wantsStep bool // that statement needs one before it
+}
+
+// maxShortFunction is the most statements of a function that is likely to be called often.
+const maxShortFunction = 10
+
+func isShort(body *ast.BlockStmt) bool {
+	statements := 0
+	ast.Inspect(body, func(n ast.Node) bool {
+		switch n.(type) {
+		case *ast.BlockStmt:
+		case ast.Stmt:
+			statements++
+		}
+		return statements <= maxShortFunction
+	})
+	return statements <= maxShortFunction
+}
+
+// variableYield returns the runtime's function for a yield on a variable, "At" or "Load". Each
+// has a form that runs faster and compiles more slowly, for loops and short functions.
+func (r *rewriter) variableYield(name string) string {
+	if r.fn.short || len(r.fn.loops) > 0 {
+		return "@.FoxHot" + name
+	}
+	return "@.Fox" + name
 }
 
 func (r *rewriter) funcLit(lit *ast.FuncLit) *code {
@@ -33,7 +59,7 @@ func (r *rewriter) funcLit(lit *ast.FuncLit) *code {
 func (r *rewriter) function(signature *ast.FuncType, body *ast.BlockStmt, first *code) *code {
 	fn, st := r.fn, r.st
 	defer func() { r.fn, r.st = fn, st }()
-	r.fn, r.st = &function{effects: r.effects(body), labels: map[string][]ast.Stmt{}}, nil
+	r.fn, r.st = &function{effects: r.effects(body), short: isShort(body), labels: map[string][]ast.Stmt{}}, nil
 
 	var prologue []*code
 	if first != nil {

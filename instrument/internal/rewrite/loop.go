@@ -146,10 +146,7 @@ func (r *rewriter) turn(c cycle, text string) *code {
 // their depth on the stack, and within a function by how many enclose each.
 func (r *rewriter) turnYield(op, name, text string) *code {
 	r.inFormat1 = true
-	if level := min(len(r.fn.loops), maxLoopLevel); level > 0 {
-		return format("@.FoxInner("+op+", $, "+strconv.Itoa(level)+")", r.label(name, text))
-	}
-	return format("@.FoxYield("+op+", $)", r.label(name, text))
+	return format("@.FoxLoopYield("+op+", $, "+strconv.Itoa(min(len(r.fn.loops), maxLoopLevel))+")", r.label(name, text))
 }
 
 func (r *rewriter) loopBody(s ast.Stmt, body *ast.BlockStmt, l *loop, turn *code) *code {

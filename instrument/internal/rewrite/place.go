@@ -158,7 +158,7 @@ func (r *rewriter) load(p place) *value {
 		return impure(p.value)
 	}
 	r.event(true)
-	c := format("@.FoxLoad(&$, $)", p.code, r.label("Read", text)).over(p.from, p.to)
+	c := format(r.variableYield("Load")+"(&$, $)", p.code, r.label("Read", text)).over(p.from, p.to)
 	return &value{code: c, expr: p.expr, last: &event{c, 1, p.to}}
 }
 

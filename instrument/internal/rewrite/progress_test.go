@@ -109,10 +109,10 @@ func TestALoopThatStallsKeepsItsSite(t *testing.T) {
 func TestAnInnerLoopKnowsItsLevel(t *testing.T) {
 	out := mustRewrite(t, "package p\nfunc f(more func() bool) { for more() { for range 2 { for range 3 { go func() { for {} }() } } } }", "go1.26")
 	var got []string
-	for _, m := range regexp.MustCompile(`Fox(Yield|Inner)\(_fox\.Fox(Loop|Count), \w+, ".*?"(, \d)?\)`).FindAllStringSubmatch(out, -1) {
-		got = append(got, m[2]+m[3])
+	for _, m := range regexp.MustCompile(`FoxLoopYield\(_fox\.Fox(\w+), \w+, ".*?"(, \d)\)`).FindAllStringSubmatch(out, -1) {
+		got = append(got, m[1]+m[2])
 	}
-	if want := []string{"Loop", "Count, 1", "Count, 2", "Loop"}; !slices.Equal(got, want) {
+	if want := []string{"Loop, 0", "Count, 1", "Count, 2", "Loop, 0"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q in:\n%s", got, want, out)
 	}
 }

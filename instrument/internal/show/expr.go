@@ -218,11 +218,11 @@ func (f *function) hooked(slot *dst.Expr, name string, args []dst.Expr) {
 		f.expr(slot)
 	}
 	switch name {
-	case "FoxLoad":
+	case "FoxLoad", "FoxHotLoad":
 		operand(pointee(args[0]))
 		f.yield()
 		f.pass(slot, f.mark())
-	case "FoxAt", "FoxOn", "FoxSlice":
+	case "FoxAt", "FoxHotAt", "FoxOn", "FoxSlice":
 		operand(args[1])
 		f.yield()
 	case "FoxUpdate":

@@ -60,12 +60,14 @@ func FoxStep(site uint32) {
 // FoxYield announces an operation that has no operand. Its result is there so
 // that the call can be part of an expression.
 func FoxYield(op uint8, site uint32, text string) int {
-	foxPassOr(foxBare, op, site, text, nil, nil)
+	if foxOn {
+		foxBare(op, site, text, nil, nil)
+	}
 	return 0
 }
 
-// FoxInner is FoxYield for the turn of a loop that is inside so many others of its function.
-func FoxInner(op uint8, site uint32, text string, level uint8) {
+// FoxLoopYield announces the turn of a loop that is inside so many others of its function.
+func FoxLoopYield(op uint8, site uint32, text string, level uint8) {
 	foxPassOr(foxBare, op, site, text, nil, level)
 }
 
@@ -108,7 +110,9 @@ func (r FoxResults[A, B]) Then(any) (A, B) { return r.a, r.b }
 
 // FoxLoad announces a read of *p, and does it.
 func FoxLoad[T any](p *T, site uint32, text string) T {
-	foxPassOr(foxVariable, foxOpRead, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
+	if foxOn {
+		foxVariable(foxOpRead, site, text, unsafe.Pointer(p), (*T)(nil))
+	}
 	if raceenabled {
 		// The compiler does not instrument this package's functions.
 		foxRaceRead(abi.NoEscape(unsafe.Pointer(p)), unsafe.Sizeof(*p), sys.GetCallerPC())
@@ -118,6 +122,24 @@ func FoxLoad[T any](p *T, site uint32, text string) T {
 
 // FoxAt announces an operation on the variable *p.
 func FoxAt[T any](op uint8, p *T, site uint32, text string) *T {
+	if foxOn {
+		foxVariable(op, site, text, unsafe.Pointer(p), (*T)(nil))
+	}
+	return p
+}
+
+// FoxHotLoad is FoxLoad for code that may run often. It is passed without a
+// call, but takes the compiler longer.
+func FoxHotLoad[T any](p *T, site uint32, text string) T {
+	foxPassOr(foxVariable, foxOpRead, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
+	if raceenabled {
+		foxRaceRead(abi.NoEscape(unsafe.Pointer(p)), unsafe.Sizeof(*p), sys.GetCallerPC())
+	}
+	return *p
+}
+
+// FoxHotAt is that for FoxAt.
+func FoxHotAt[T any](op uint8, p *T, site uint32, text string) *T {
 	foxPassOr(foxVariable, op, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
 	return p
 }
@@ -189,7 +211,7 @@ func (m FoxEntries[K, V]) Update(k K, site uint32, text string) int {
 // The functions above are inlined, and call the following. These take the type
 // of their operand as an interface, which keeps those cheap to instantiate.
 
-// foxBare is the foxAnnouncer for no operand. level is nil, or FoxInner's.
+// foxBare is the foxAnnouncer for no operand. level is nil, or FoxLoopYield's.
 //
 //go:noinline
 //go:nosplit
@@ -223,7 +245,7 @@ func foxVariable(op uint8, site uint32, text string, addr unsafe.Pointer, pointe
 		f.pass(op, site)
 		f.passQuickly(op)
 	case foxOn:
-		if _, typ := foxPointee(pointer); foxCounts(site) && foxAsk(op, site, text, addr, typ) {
+		if _, typ := foxPointee(pointer); foxCounts(site) && foxAsk(op, site, text, abi.NoEscape(addr), typ) {
 			mcall(foxSwitch_m)
 		}
 	default:
