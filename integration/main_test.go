@@ -14,6 +14,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/goproxytest"
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/foxgo/foxgo/internal/goroot"
 )
 
 var (
@@ -25,6 +27,9 @@ var (
 func TestMain(m *testing.M) {
 	var err error
 	if checkout, err = filepath.Abs(".."); err != nil {
+		log.Fatal(err)
+	}
+	if err := goroot.Use(); err != nil {
 		log.Fatal(err)
 	}
 	if binDir, err = os.MkdirTemp("", "foxgo-bin-"); err != nil {
@@ -55,17 +60,6 @@ var environment = sync.OnceValues(func() (map[string]string, error) {
 		return nil, err
 	}
 	cache := filepath.Join(userCache, "foxgo-test")
-	if strings.HasPrefix(env["GOROOT"], env["GOMODCACHE"]) {
-		// Plain go test takes an overlay on a downloaded toolchain only through a link.
-		link := filepath.Join(cache, filepath.Base(env["GOROOT"]))
-		if _, err := os.Stat(link); err != nil {
-			_, _ = os.MkdirAll(cache, 0o777), os.Remove(link)
-			if err := os.Symlink(env["GOROOT"], link); err != nil {
-				return nil, err
-			}
-		}
-		env["GOROOT"] = link
-	}
 	env["PATH"] = strings.Join([]string{binDir, filepath.Join(env["GOROOT"], "bin"), os.Getenv("PATH")}, string(filepath.ListSeparator))
 	env["GOTOOLCHAIN"], env["GOENV"], env["GOFLAGS"] = "local", "off", ""
 	env["FOXGO_CACHE"], env["FOXGO_SEED"], env["FOXGO_TEST_SRC"] = cache, "1", checkout

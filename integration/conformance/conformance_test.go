@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +13,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/foxgo/foxgo/internal/goroot"
 )
 
 var slow = os.Getenv("FOXGO_TEST_SLOW") != ""
@@ -29,6 +32,13 @@ var sample = []string{
 type result struct {
 	output string
 	status int
+}
+
+func TestMain(m *testing.M) {
+	if err := goroot.Use(); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
 }
 
 func (r result) String() string {
