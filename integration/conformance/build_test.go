@@ -34,6 +34,8 @@ type module struct {
 	replace map[string]string
 	// The import configurations of the standard library with and without hooks.
 	hooked, plain func() (string, error)
+	// whole is that of all of it, for the few programs that run the compiler.
+	whole func() (string, error)
 }
 
 // output runs a command and returns its standard output.
@@ -101,7 +103,7 @@ func (m *module) instrument(t *testing.T, programs []program) {
 	std := slices.Compact(slices.Sorted(slices.Values(strings.Fields(imports + " runtime"))))
 	std = slices.DeleteFunc(std, func(path string) bool { return path == "C" })
 	m.hooked = m.importcfg("hooked.cfg", append([]string{"-overlay", m.overlay}, std...))
-	m.plain = m.importcfg("plain.cfg", std)
+	m.plain, m.whole = m.importcfg("plain.cfg", std), m.importcfg("whole.cfg", []string{"std"})
 }
 
 // shown returns the readable form of a program of one file, as a program whose yields do nothing.

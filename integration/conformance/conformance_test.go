@@ -48,6 +48,12 @@ func (r result) String() string {
 func (m *module) run(t *testing.T, p program, exe string, env ...string) result {
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	defer cancel()
+	const variable = "STDLIB_IMPORTCFG"
+	if src, _ := os.ReadFile(filepath.Join(m.tests, p.name)); strings.Contains(string(src), variable) {
+		path, err := m.whole()
+		check(t, err)
+		env = append(env, variable+"="+path)
+	}
 	cmd := exec.CommandContext(ctx, exe, p.args...)
 	cmd.Dir, cmd.Env = m.tests, append(append(os.Environ(), "GOROOT="+m.goroot), env...)
 	out, err := cmd.CombinedOutput()
@@ -73,6 +79,9 @@ func (m *module) compare(t *testing.T, p program) {
 			check(t, m.build(p, false, plain))
 			want = m.run(t, p, plain)
 			t.Logf("the plain program gives %v", want)
+			if want.status != 0 {
+				t.Fatal("so there is nothing to compare")
+			}
 		}
 		if got != want {
 			t.Fatalf("with the yields %s: %v", yields, got)
