@@ -29,20 +29,20 @@ func (a *Access) Size() uintptr {
 }
 
 // Plain reports whether a is a read or a write that does not synchronise.
-func (a *Access) Plain() bool { return a.Op.is(unordered) }
+func (a *Access) Plain() bool { return a.Op.in(unordered) }
 
 // Shared reports whether a can affect another goroutine, or be affected by one.
 // Only such a yield is a decision.
-func (a *Access) Shared() bool { return a.Op.is(onAnything) || a.Op.is(onOperand) && a.Addr != nil }
+func (a *Access) Shared() bool { return a.Op.in(onOperand) && a.Addr != nil || a.Op.in(onAnything) }
 
 // Observes reports whether a leaves its operand as it was.
-func (a *Access) Observes() bool { return a.Op.is(observes) }
+func (a *Access) Observes() bool { return a.Op.in(observing) }
 
 // Channel reports whether a uses a channel.
-func (a *Access) Channel() bool { return a.Op.is(usesChannel) }
+func (a *Access) Channel() bool { return a.Op.in(onChannel) }
 
 // Wait returns the Task.Wait of a task that blocks in a, or "" if that is not known.
-func (a *Access) Wait() string { return operations[a.Op].wait }
+func (a *Access) Wait() string { return waits[a.Op] }
 
 // Conflicts reports whether the order of a and b may matter.
 func (a *Access) Conflicts(b *Access) bool {

@@ -197,7 +197,7 @@ func (d *Driver) run(s *slot, spec *Spec) *Execution {
 	return e
 }
 
-// blank returns an execution that has nothing of the last but its buffers.
+// blank returns an execution that has nothing of the last but its Spec and its buffers.
 func (d *Driver) blank(s *slot) *Execution {
 	e := &s.exec
 	if s.clean {
@@ -210,11 +210,14 @@ func (d *Driver) blank(s *slot) *Execution {
 		}
 	}
 	tasks, ready, turns, picks := e.Tasks[:0], e.Ready[:0], e.Turns[:0], e.Picks[:0]
-	*e = Execution{} // and not a literal with the fields, which would be made and then copied
+	// Clearing the whole at once, or with a literal that has fields, is several times slower.
+	e.Scene = Scene{}
+	e.Result = Result{}
+	e.state = state{}
 	e.Tasks, e.Ready, e.Turns, e.Picks = tasks, ready, turns, picks
 	d.lasting.world.serial++
 	e.lasting, e.serial, e.races = &d.lasting, d.lasting.world.serial, hostRaces()
-	e.Clock.ID, e.Clock.Op, e.Pause.ID, e.start = ClockID, OpAny, ClockID, d.start
+	e.Clock.ID, e.Clock.Op, e.start = ClockID, OpAny, d.start
 	e.nextGrant = stepsBeforePassing
 	return e
 }

@@ -8,7 +8,7 @@ type Strategy interface {
 	// if it can go on, and nil otherwise. Next is not asked when cur is the
 	// only candidate, nor at a yield whose access is not Shared. With
 	// Spec.Pauses it is asked while any timer is pending, and may return
-	// &e.Pause if e.CanPause.
+	// &LongPause if e.CanPause.
 	Next(e *Execution, cur *Task) *Task
 	// GaveWay says that t is spinning, and should run after the others. It is
 	// no candidate in the call of Next that follows.
@@ -32,7 +32,6 @@ type Scene struct {
 	Ready   []*Task // those that can run, longest waiting first; the clock too, if a timer may fire
 	Current *Task   // the one that runs, or ran last
 	Clock   Task
-	Pause   Task   // stands for a long pause
 	Passing uint32 // the site, during a Passes event
 
 	// During a Fired event: for how long the timer was set, and after the yield at which site.
@@ -194,7 +193,7 @@ func (e *Execution) pass(next *Task) goroutine {
 		next.Resuming = false
 		e.notify(Resumed, next)
 	} else {
-		if 1<<next.Op&neutral == 0 {
+		if !next.Op.in(neutral) {
 			e.noteAccess(next)
 		}
 		e.notify(Performs, next)
@@ -237,7 +236,7 @@ func (e *Execution) decide(cur *Task) *Task {
 		if next == cur {
 			return cur
 		}
-		if !preempted && (cur != nil || next == &e.Pause || next == &e.Clock && !e.together) {
+		if !preempted && (cur != nil || next == &LongPause || next == &e.Clock && !e.together) {
 			preempted = true
 			e.Preemptions++
 		}
@@ -251,7 +250,7 @@ func (e *Execution) decide(cur *Task) *Task {
 		case &e.Clock:
 			e.endTurn(next, untilBlocked)
 			e.fireEarly()
-		case &e.Pause:
+		case &LongPause:
 			e.endTurn(next, longPause)
 			e.pause()
 		default:
@@ -353,19 +352,13 @@ func (e *Execution) drive(wait string) {
 		switch {
 		case e.over:
 		case next != nil:
-			wait = e.resume(next)
+			if g := e.pass(next); g != hostDriver() {
+				wait = hostResume(g)
+			}
 		case !e.idle():
 			e.finish()
 		}
 	}
-}
-
-// resume lets next run, and returns why the baton has come back.
-func (e *Execution) resume(next *Task) (wait string) {
-	if g := e.pass(next); g != hostDriver() {
-		return hostResume(g)
-	}
-	return ""
 }
 
 func (e *Execution) block(t *Task, wait string) *Task {

@@ -21,7 +21,7 @@ var hostHasTimers bool
 //go:linkname hostPass runtime.foxPass
 var hostPass struct {
 	granted        int64
-	ops            uint64
+	ops            opSet
 	private        *Private
 	turns          int64
 	outermost      uintptr
@@ -38,7 +38,7 @@ type passed struct {
 	steps, library       int64
 	counts, walks, turns int64
 	countsAtTurn         int64
-	seen                 uint64
+	seen                 opSet
 	site                 uint32
 }
 

@@ -60,15 +60,24 @@ const (
 	opCount
 )
 
-// A trait is something that several operations have in common.
-type trait uint8
+// An opSet has a bit for each of its operations.
+type opSet uint64
 
+func (op Op) in(s opSet) bool { return s>>(op&63)&1 != 0 }
+
+// What operations have in common.
 const (
-	onOperand  trait = 1 << iota // it is shared if it has an Addr
-	onAnything                   // it is shared in any case
-	observes                     // it leaves its operand as it was
-	unordered                    // it does not synchronise
-	usesChannel
+	// onOperand are shared if they have an Addr, and onAnything in any case. The others touch nothing shared.
+	onOperand  opSet = 1<<OpSelect - 1<<OpRead // from OpRead to the one before OpSelect
+	onAnything opSet = 1<<OpSelect | 1<<OpAny | 1<<OpMark
+
+	observing opSet = 1<<OpRead | 1<<OpAtomicRead | 1<<OpLen // they leave their operand as it was
+	unordered opSet = 1<<OpRead | 1<<OpWrite                 // they do not synchronise
+	onChannel opSet = 1<<OpSend | 1<<OpReceive | 1<<OpClose | 1<<OpLen | 1<<OpSelect
+
+	// To a loop, polling only look at shared state, and neutral do not even that. All others change some.
+	polling opSet = observing | 1<<OpLock | 1<<OpTryLock | 1<<OpRLock | 1<<OpSelect
+	neutral opSet = 1<<OpLoop | 1<<OpUnlock | 1<<OpRUnlock | 1<<OpGosched
 )
 
 // What a blocked task waits for. The runtime's foxWaitsFor names them.
@@ -87,35 +96,16 @@ const (
 	waitNoYields = "code without yields"
 )
 
-// operations describes each Op. One that is left out touches nothing shared.
-var operations = [opCount]struct {
-	traits trait
-	wait   string // of a task that blocks in it
-}{
-	OpRead:        {traits: onOperand | observes | unordered},
-	OpWrite:       {traits: onOperand | unordered},
-	OpAtomicRead:  {traits: onOperand | observes},
-	OpAtomicWrite: {traits: onOperand},
-	OpLock:        {onOperand, WaitLock},
-	OpUnlock:      {traits: onOperand},
-	OpTryLock:     {traits: onOperand},
-	OpRLock:       {onOperand, WaitReadLock},
-	OpRUnlock:     {traits: onOperand},
-	OpSend:        {onOperand | usesChannel, WaitSend},
-	OpReceive:     {onOperand | usesChannel, WaitReceive},
-	OpClose:       {traits: onOperand | usesChannel},
-	OpLen:         {traits: onOperand | usesChannel | observes},
-	OpGroupAdd:    {traits: onOperand},
-	OpGroupGo:     {traits: onOperand},
-	OpGroupWait:   {onOperand, WaitGroup},
-	OpDial:        {onOperand, WaitSocket},
-	OpAccept:      {onOperand, WaitSocket},
-	OpSocketRead:  {onOperand, WaitSocket},
-	OpSocketWrite: {onOperand, WaitSocket},
-	OpSocketClose: {traits: onOperand},
-	OpSelect:      {onAnything | usesChannel, WaitSelect},
-	OpAny:         {traits: onAnything},
-	OpMark:        {traits: onAnything},
+// waits is what a task waits for that blocks in an operation.
+var waits = [opCount]string{
+	OpLock:        WaitLock,
+	OpRLock:       WaitReadLock,
+	OpSend:        WaitSend,
+	OpReceive:     WaitReceive,
+	OpGroupWait:   WaitGroup,
+	OpDial:        WaitSocket,
+	OpAccept:      WaitSocket,
+	OpSocketRead:  WaitSocket,
+	OpSocketWrite: WaitSocket,
+	OpSelect:      WaitSelect,
 }
-
-func (op Op) is(t trait) bool { return operations[op].traits&t != 0 }

@@ -16,16 +16,10 @@ const (
 	Nothing              // only those at which something else happens
 )
 
-// Sets of operations, a bit for each.
-const (
-	// passable may be passed if nothing is to be decided or observed.
-	passable uint64 = 1<<OpRead | 1<<OpWrite | 1<<OpAtomicRead | 1<<OpLock | 1<<OpUnlock | 1<<OpTryLock | 1<<OpRLock | 1<<OpRUnlock |
-		1<<OpSend | 1<<OpReceive | 1<<OpClose | 1<<OpLen | 1<<OpGroupAdd | 1<<OpGroupWait | 1<<OpSelect | 1<<OpAny |
-		1<<OpSocketRead | 1<<OpSocketWrite
-	// polling look at shared state, and neutral do not even that. All others change some.
-	polling uint64 = 1<<OpRead | 1<<OpAtomicRead | 1<<OpLen | 1<<OpLock | 1<<OpTryLock | 1<<OpRLock | 1<<OpSelect
-	neutral uint64 = 1<<OpLoop | 1<<OpUnlock | 1<<OpRUnlock | 1<<OpGosched
-)
+// passable may be passed if nothing is to be decided or observed.
+const passable opSet = 1<<OpRead | 1<<OpWrite | 1<<OpAtomicRead | 1<<OpLock | 1<<OpUnlock | 1<<OpTryLock | 1<<OpRLock | 1<<OpRUnlock |
+	1<<OpSend | 1<<OpReceive | 1<<OpClose | 1<<OpLen | 1<<OpGroupAdd | 1<<OpGroupWait | 1<<OpSelect | 1<<OpAny |
+	1<<OpSocketRead | 1<<OpSocketWrite
 
 // noSites is an empty set.
 var noSites Private

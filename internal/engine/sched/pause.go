@@ -1,9 +1,12 @@
 package sched
 
+// LongPause is the task that a Strategy chooses in order to make one. It never changes.
+var LongPause = Task{ID: ClockID}
+
 // mayPause reports whether the strategy is to be asked about a long pause.
 func (e *Execution) mayPause() bool { return e.Pauses && e.Strategy != nil && hostHasTimers }
 
-// CanPause reports whether Scene.Pause is a candidate: a timer beyond Stall can
+// CanPause reports whether LongPause is a candidate: a timer beyond Stall can
 // let a goroutine run, and no sleep of the test's own would end with it.
 func (e *Execution) CanPause() bool {
 	d, _ := e.pauseLength()

@@ -11,7 +11,7 @@ type Spec struct {
 	Private  *Private // sites at which Strategy would not switch; may be nil
 
 	Stall    int64 // nanoseconds that may pass while a goroutine could run
-	Pauses   bool  // Strategy may choose Scene.Pause
+	Pauses   bool  // Strategy may choose LongPause
 	Paces    []Pace
 	Timeout  int64 // if not 0, Body fails when it has Slept for so long
 	Patience Patience

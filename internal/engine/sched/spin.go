@@ -82,7 +82,7 @@ func (e *Execution) noteAccess(t *Task) {
 	}
 	switch s := &t.spin; {
 	case t.Library, t.Op == OpCase && t.Text == "default":
-	case 1<<t.Op&polling != 0:
+	case t.Op.in(polling):
 		s.read = true
 	case t.Op == OpAtomicWrite && s.inspected() && t.Addr != nil:
 		// A compare-and-swap that fails is a read. That is worth finding out only in a loop.

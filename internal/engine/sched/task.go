@@ -182,7 +182,8 @@ func (e *Execution) newTask() *Task {
 		return new(Task)
 	}
 	t := e.spare[n]
-	e.spare, *t = e.spare[:n], Task{}
+	e.spare = e.spare[:n]
+	*t = Task{}
 	return t
 }
 

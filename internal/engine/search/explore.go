@@ -21,6 +21,7 @@ type exploration struct {
 	began   int64 // the latest execution, roughly, in real time
 	ends    int64 // likewise; 0 for never
 	orders  map[uint32]bool
+	recent  [64]uint32 // some of those, each at its remainder
 	current sched.Spec
 	agreed  uint64 // see allEnded; of an execution that has been compared with the fates, and had them all
 	first   api.Schedule
@@ -99,8 +100,9 @@ func (x *exploration) step() bool {
 func (x *exploration) count(e *sched.Execution) {
 	x.out.Executions++
 	x.out.Yields = max(x.out.Yields, e.Steps-e.LibrarySteps)
-	if len(x.orders) < maxInterleavings {
-		x.orders[uint32(e.Order>>32)] = true
+	order := uint32(e.Order >> 32)
+	if recent := &x.recent[order%uint32(len(x.recent))]; (*recent != order || order == 0) && len(x.orders) < maxInterleavings {
+		*recent, x.orders[order] = order, true
 	}
 }
 
@@ -134,7 +136,7 @@ func (x *exploration) verdict(number int) *api.Failure {
 	}
 	f.Execution = number
 	if Same(d.failure, f) {
-		x.out.Witness = &d.other
+		x.out.Witness = new(d.other)
 		if d.earlier {
 			x.out.Witness, f.Schedule = new(f.Schedule), d.other
 			f.Preemptions = len(f.Schedule.Turns) // at most; repeating it will tell

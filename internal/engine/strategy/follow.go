@@ -39,7 +39,7 @@ func (f *follower) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
 		}
 		f.turn, f.turns = f.turns[0], f.turns[1:]
 		if isPause(f.turn) && e.CanPause() {
-			return &e.Pause
+			return &sched.LongPause
 		}
 		if t := find(e.Ready, f.turn.G); t != nil && t != cur && !isPause(f.turn) {
 			return f.run(t)

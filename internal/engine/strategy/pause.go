@@ -34,7 +34,7 @@ func (p *pauser) Next(e *sched.Execution, cur *sched.Task) *sched.Task {
 		return cur
 	}
 	if p.pauses(e) {
-		return &e.Pause
+		return &sched.LongPause
 	}
 	if len(e.Ready) == 1 {
 		return e.Ready[0]

@@ -122,11 +122,12 @@ func foxLeaving(next *g) (switches bool) {
 		if raceenabled {
 			foxRaceAs(gp.fox.race)
 		}
-		gp.fox.state = foxRunning
-		gp.fox.takeGrant()
+		gp.fox.goOn()
 		return false
 	}
-	foxLetGo(gp)
+	if raceenabled {
+		foxLetGo(gp)
+	}
 	gp.fox.next.set(next)
 	return true
 }

@@ -20,6 +20,26 @@ const (
 
 // foxG is the part of a g that belongs to the scheduler.
 type foxG struct {
+	foxLife
+
+	// Were these embedded too, yields would be too large to inline.
+	site  uint32 // of its last yield
+	op    uint8  // of its last yield, until the operation is made
+	steps uint32 // yields since the seed was set
+
+	grant foxGrant
+	since foxSinceStep
+}
+
+// end leaves f fit for another goroutine. The large parts need no clearing:
+// the grant has been returned, and foxBind puts since out of date.
+func (f *foxG) end() {
+	f.foxLife = foxLife{}
+	f.site, f.op, f.steps = 0, 0, 0
+}
+
+// foxLife is what is cleared at once when a goroutine ends.
+type foxLife struct {
 	state  uint8
 	hidden bool   // left out of goroutine dumps
 	native uint8  // above 0, its waits are the runtime's own
@@ -36,12 +56,7 @@ type foxG struct {
 	race   uintptr // its own race context, while aside
 
 	seed  uint64
-	site  uint32  // of its last yield
-	op    uint8   // of its last yield, until the operation is made
-	steps uint32  // yields since the seed was set
 	depth uintptr // on the stack, of the last turn of a loop that it did not pass
-	grant foxGrant
-	since foxSinceStep
 }
 
 // foxSinceStep is what a goroutine has done since its last step.
@@ -349,7 +364,7 @@ func foxExit(gp *g) *g {
 		return nil
 	}
 	next := gp.fox.next.ptr()
-	gp.fox = foxG{}
+	gp.fox.end()
 	g0 := getg()
 	g0.fox.state = foxRunning
 	g0.fox.next.set(next)

@@ -64,7 +64,7 @@ func foxStart(
 
 	(*guintptr)(task).set(gp)
 	foxSerial = 1
-	gp.fox = foxG{state: foxRunning, task: task, serial: foxSerial}
+	gp.fox.foxLife = foxLife{state: foxRunning, task: task, serial: foxSerial}
 	foxOn, sync_foxOn = true, true
 }
 

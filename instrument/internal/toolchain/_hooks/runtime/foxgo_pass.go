@@ -70,6 +70,12 @@ func (f *foxG) takeGrant() {
 	}
 }
 
+// goOn lets a goroutine that has been aside keep the baton.
+func (f *foxG) goOn() {
+	f.state = foxRunning
+	f.takeGrant()
+}
+
 // returnGrant is called before package sched looks at what has been passed.
 func (f *foxG) returnGrant() {
 	if f.grant.taken {
