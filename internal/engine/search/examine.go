@@ -64,6 +64,10 @@ func (x *examination) run() {
 		x.isolate("it cannot run twice in one process")
 		return
 	}
+	if x.endsSoon() {
+		x.dismiss()
+		return
+	}
 
 	x.doing("minimising")
 	original := x.Failure
@@ -180,12 +184,21 @@ func (x *examination) redo() {
 
 // stands reports whether f is still there when all that foxgo has hurried is
 // given its time: an execution that it gave up on, the outside world, slow loops.
-func (x *examination) stands(f *api.Failure) bool {
+func (x *examination) stands(f *api.Failure) bool { return x.standsFor(f, max((x.ends-x.Now())/2, 1)) }
+
+// endsSoon reports whether the suspect is no livelock, but work that needs only a little longer.
+// Minimising that would take its whole share of the limit, to no purpose.
+func (x *examination) endsSoon() bool {
+	return x.Failure.Kind == api.Livelock && x.Isolates() && !x.standsFor(&x.Failure, soonLimit+soonRuns*x.facts.Real)
+}
+
+// standsFor is stands, for an attempt that is believed to fail if it takes longer than limit.
+func (x *examination) standsFor(f *api.Failure, limit time.Duration) bool {
 	paced := x.hurried()
 	if !x.rule.endless && !x.facts.Exposed && !paced && x.witness == nil || !x.repeatable() {
 		return true
 	}
-	a := Attempt{Schedule: f.Schedule, Like: f, Patience: sched.Patient, RealTime: true, Limit: max((x.ends-x.Now())/2, 1)}
+	a := Attempt{Schedule: f.Schedule, Like: f, Patience: sched.Patient, RealTime: true, Limit: limit}
 	if paced {
 		a.Schedule.Paces = faster(a.Schedule.Paces)
 	}

@@ -90,6 +90,20 @@ func TestRulesOfTheJudge(t *testing.T) {
 	}
 }
 
+func TestWorkThatSoonEndsIsNotMinimised(t *testing.T) {
+	attempts := 0
+	f := fake{behave: when(api.Livelock, func(x execution) bool {
+		if x.number == 0 {
+			attempts++
+		}
+		return x.Patience != sched.Patient && atStep5(x)
+	})}
+	j := f.judge()
+	if err := j.Search(20, 0); err != nil || j.Found != nil || attempts != 2 {
+		t.Errorf("got %v after %d attempts, %v; want none after one to confirm it and one to refute it", j.Found, attempts, err)
+	}
+}
+
 func TestKnownFindingDoesNotEndTheSearch(t *testing.T) {
 	f := fake{behave: func(x execution) *api.Failure {
 		switch {

@@ -13,7 +13,10 @@ const (
 	// most unspoiltLimit and unspoiltRuns times as long as they took.
 	unspoiltLimit = time.Second
 	unspoiltRuns  = 3
-	// minimiseShare is the part of that limit that minimising may take. The
+	// Before a livelock is minimised, it gets soonLimit and soonRuns times as long to end.
+	soonLimit = 100 * time.Millisecond
+	soonRuns  = 3
+	// minimiseShare is the part of the whole limit that minimising may take. The
 	// first few attempts gain the most.
 	minimiseShare = 8
 
