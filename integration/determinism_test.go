@@ -70,7 +70,7 @@ func TestPassingYieldsChangesNothing(t *testing.T) {
 func TestYieldsAreInlined(t *testing.T) {
 	t.Parallel()
 	out, err := engineCommand(t, "foxgo", "test", "-c", "-o", filepath.Join(t.TempDir(), "test.exe"), "-gcflags=-m", "./passing").CombinedOutput()
-	for _, function := range []string{"FoxHotLoad[", "FoxHotAt[", "FoxLoopYield", "foxPassOr"} {
+	for _, function := range []string{"FoxHotLoad[", "FoxHotAt[", "FoxHotYield", "FoxLoopYield", "foxPassOr"} {
 		if !strings.Contains(string(out), "inlining call to runtime."+function) {
 			t.Errorf("%s is not inlined (%v):\n%s", function, err, out)
 		}

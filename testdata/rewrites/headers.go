@@ -51,3 +51,15 @@ again:
 		last,
 	)
 }
+
+// drain calls code without yields in its loops.
+func (q *queue) drain(more func() bool, out chan int) {
+	for range 3 {
+		for more() && q.head < q.tail {
+			use(q.head, nil)
+		}
+		if q.tail < <-out {
+			return
+		}
+	}
+}

@@ -96,7 +96,11 @@ func (r *rewriter) yield(name, text string) *code {
 	if name == "Step" {
 		return format("@.FoxStep($)", r.site(name, text))
 	}
-	return format("@.FoxYield(@.Fox"+name+", $)", r.label(name, text))
+	function := "@.FoxYield"
+	if name == "Any" && r.fn != nil && len(r.fn.loops) > 0 { // see variableYield; short functions have too many of these
+		function = "@.FoxHotYield"
+	}
+	return format(function+"(@.Fox"+name+", $)", r.label(name, text))
 }
 
 // yieldFor returns the yield of op, whose subject is nil or repeatable.

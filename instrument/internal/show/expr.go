@@ -276,7 +276,7 @@ func (f *function) pass(slot *dst.Expr, m mark) {
 // logical opens x && y into an if statement, if y has yields.
 func (f *function) logical(slot *dst.Expr, e *dst.BinaryExpr) {
 	if test, ok := e.X.(*dst.BinaryExpr); ok {
-		if name, _ := f.hook(test.X); name == "FoxYield" { // FoxYield(...) == 0 && (condition)
+		if name, _ := f.hook(test.X); name == "FoxYield" || name == "FoxHotYield" { // FoxYield(...) == 0 && (condition)
 			f.yield()
 			replace(slot, unparen(e.Y))
 			f.expr(slot)

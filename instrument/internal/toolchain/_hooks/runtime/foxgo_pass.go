@@ -58,8 +58,8 @@ type foxGrant struct {
 	from  uint32 // its steps when it went on
 	limit uint32 // and when it has to announce one
 	ops   [foxOpAny + 1]struct {
-		limit  uint32 // the same, once it has passed one and may do so anywhere
-		passed uint32 // since then
+		limit uint32 // the same, once it has passed one and may do so anywhere
+		turns uint32 // of loops, that it has passed since then
 	}
 }
 
@@ -90,8 +90,8 @@ func (f *foxG) tally() {
 	p.site = f.site
 	g.taken, g.limit = false, 0
 	if g.quick {
-		p.counts += int64(g.ops[foxOpCount].passed)
-		p.walks += int64(g.ops[foxOpWalk].passed)
+		p.counts += int64(g.ops[foxOpCount].turns)
+		p.walks += int64(g.ops[foxOpWalk].turns)
 		*g = foxGrant{}
 	}
 }
@@ -99,9 +99,10 @@ func (f *foxG) tally() {
 // foxPassOr is all that most yields cost. It and its callers are inlined, which
 // they would be too large for if announce were called by name: the compiler takes
 // a call of a parameter for cheaper. The operand must be hidden from escape analysis.
-func foxPassOr(announce foxAnnouncer, op uint8, site uint32, text string, addr unsafe.Pointer, typ any) {
+// turns is 1 for the turn of a loop, and otherwise 0.
+func foxPassOr(announce foxAnnouncer, turns uint32, op uint8, site uint32, text string, addr unsafe.Pointer, typ any) {
 	if f := &getg().fox; f.steps < f.grant.ops[op].limit {
-		f.grant.ops[op].passed++
+		f.grant.ops[op].turns += turns
 		f.steps++
 		f.site = site
 		f.op = op
@@ -155,7 +156,7 @@ func (f *foxG) passTurn(op uint8, site uint32) {
 		p.walks++
 	case foxOpLoop:
 		p.turns++
-		p.countsAtTurn = p.counts + int64(f.grant.ops[foxOpCount].passed)
+		p.countsAtTurn = p.counts + int64(f.grant.ops[foxOpCount].turns)
 	}
 }
 

@@ -66,9 +66,15 @@ func FoxYield(op uint8, site uint32, text string) int {
 	return 0
 }
 
+// FoxHotYield is FoxYield for code that may run often; see FoxHotLoad.
+func FoxHotYield(op uint8, site uint32, text string) int {
+	foxPassOr(foxBare, 0, op, site, text, nil, nil)
+	return 0
+}
+
 // FoxLoopYield announces the turn of a loop that is inside so many others of its function.
 func FoxLoopYield(op uint8, site uint32, text string, level uint8) {
-	foxPassOr(foxBare, op, site, text, nil, level)
+	foxPassOr(foxBare, 1, op, site, text, nil, level)
 }
 
 // FoxTurn returns the operation for a turn of a loop, which schedules of format
@@ -131,7 +137,7 @@ func FoxAt[T any](op uint8, p *T, site uint32, text string) *T {
 // FoxHotLoad is FoxLoad for code that may run often. It is passed without a
 // call, but takes the compiler longer.
 func FoxHotLoad[T any](p *T, site uint32, text string) T {
-	foxPassOr(foxVariable, foxOpRead, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
+	foxPassOr(foxVariable, 0, foxOpRead, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
 	if raceenabled {
 		foxRaceRead(abi.NoEscape(unsafe.Pointer(p)), unsafe.Sizeof(*p), sys.GetCallerPC())
 	}
@@ -140,7 +146,7 @@ func FoxHotLoad[T any](p *T, site uint32, text string) T {
 
 // FoxHotAt is that for FoxAt.
 func FoxHotAt[T any](op uint8, p *T, site uint32, text string) *T {
-	foxPassOr(foxVariable, op, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
+	foxPassOr(foxVariable, 0, op, site, text, abi.NoEscape(unsafe.Pointer(p)), (*T)(nil))
 	return p
 }
 
@@ -166,9 +172,9 @@ func FoxSlice[S ~[]E, E any](op uint8, s S, site uint32, text string) S {
 func FoxUpdate[T any](p *T, site uint32, text string) *T {
 	if foxOn {
 		addr := abi.NoEscape(unsafe.Pointer(p))
-		foxPassOr(foxVariable, foxOpRead, site, text, addr, (*T)(nil))
+		foxPassOr(foxVariable, 0, foxOpRead, site, text, addr, (*T)(nil))
 		old := *p
-		foxPassOr(foxVariable, foxOpWrite, site^1, text, addr, (*T)(nil))
+		foxPassOr(foxVariable, 0, foxOpWrite, site^1, text, addr, (*T)(nil))
 		// Plain assignment would make whatever old points to escape.
 		typedmemmove(abi.TypeFor[T](), addr, abi.NoEscape(unsafe.Pointer(&old)))
 	}
