@@ -181,6 +181,11 @@ func StackKey(frames int) uintptr
 //go:linkname Hide runtime.foxHideSelf
 func Hide()
 
+// Read reads from a file descriptor, on Unix, and lets other goroutines run at once.
+//
+//go:linkname Read runtime.foxRead
+func Read(fd int32, buffer *byte, size int32) int32
+
 // Controlled reports whether the caller runs under the scheduler.
 //
 //go:linkname Controlled runtime.foxControlled

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"syscall"
@@ -17,7 +18,7 @@ func passPipes(cmd *exec.Cmd, jobs, replies *os.File) string {
 	return fmt.Sprint(handles[0], " ", handles[1])
 }
 
-func openPipes(handles string) (jobs, replies *os.File) {
+func openPipes(handles string) (jobs io.Reader, replies io.Writer) {
 	var in, out uintptr
 	_, _ = fmt.Sscan(handles, &in, &out)
 	return os.NewFile(in, "jobs"), os.NewFile(out, "replies")
