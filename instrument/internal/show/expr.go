@@ -4,11 +4,13 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/dave/dst"
 )
 
 // hook returns the name of the runtime's function or method that e calls, or "".
+// A hot form, such as FoxHotLoad, goes by the name of its plain one.
 func (f *file) hook(e dst.Expr) (string, *dst.CallExpr) {
 	call, ok := e.(*dst.CallExpr)
 	if !ok {
@@ -30,7 +32,7 @@ func (f *file) hook(e dst.Expr) (string, *dst.CallExpr) {
 	if !ours {
 		return "", nil
 	}
-	return sel.Sel.Name, call
+	return strings.Replace(sel.Sel.Name, "FoxHot", "Fox", 1), call
 }
 
 func isSite(e dst.Expr) bool {
@@ -218,11 +220,11 @@ func (f *function) hooked(slot *dst.Expr, name string, args []dst.Expr) {
 		f.expr(slot)
 	}
 	switch name {
-	case "FoxLoad", "FoxHotLoad":
+	case "FoxLoad":
 		operand(pointee(args[0]))
 		f.yield()
 		f.pass(slot, f.mark())
-	case "FoxAt", "FoxHotAt", "FoxOn", "FoxSlice":
+	case "FoxAt", "FoxOn", "FoxSlice":
 		operand(args[1])
 		f.yield()
 	case "FoxUpdate":
@@ -276,7 +278,7 @@ func (f *function) pass(slot *dst.Expr, m mark) {
 // logical opens x && y into an if statement, if y has yields.
 func (f *function) logical(slot *dst.Expr, e *dst.BinaryExpr) {
 	if test, ok := e.X.(*dst.BinaryExpr); ok {
-		if name, _ := f.hook(test.X); name == "FoxYield" || name == "FoxHotYield" { // FoxYield(...) == 0 && (condition)
+		if name, _ := f.hook(test.X); name == "FoxYield" { // FoxYield(...) == 0 && (condition)
 			f.yield()
 			replace(slot, unparen(e.Y))
 			f.expr(slot)
