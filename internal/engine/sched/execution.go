@@ -96,10 +96,14 @@ func onYield(t *Task, op Op, site uint32, text string, addr, typ unsafe.Pointer)
 		e.Passing = site
 		e.notify(Passes, t)
 	}
-	if op == OpStep {
+	if op == OpStep && !hostPass.overflow {
 		return nil
 	}
 	e.collect()
+	if op == OpStep { // a recursion may have no other yields
+		e.overflowed(t)
+		return e.pass(nil)
+	}
 	if t.spin.watched != nil {
 		e.compare(t)
 	}
